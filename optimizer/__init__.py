@@ -1,0 +1,1 @@
+"""Scenario -> Plan. Private: call `htrd_sim.solve`."""

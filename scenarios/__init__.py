@@ -1,0 +1,1 @@
+"""The problem and its answer as data. Private: import these names from `htrd_sim`."""

@@ -1,0 +1,100 @@
+"""The immutable, validated base of everything in a scenario or plan, and the field types they share."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WithJsonSchema,
+)
+
+from scenarios.clock import parse_clock
+from scenarios.validation import explain
+
+TOLERANCE = 1e-6
+"""Every limit is compared with this slack, in every part of the project."""
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _ExplainingErrors(ModelMetaclass):
+    # Nested records are built without this call, so only the outermost one words the errors.
+    def __call__(cls, **fields: Any) -> Any:
+        try:
+            return super().__call__(**fields)
+        except ValidationError as error:
+            raise explain(error, cls, fields).within(cls.__name__) from None
+
+
+class Record(BaseModel, metaclass=_ExplainingErrors):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def from_dict(cls, data: Any) -> Self:
+        """Build from what the JSON format holds. Raises `InputError` with every fault."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise explain(error, cls, data) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field, as the JSON format holds it."""
+        return self.model_dump(mode="json")
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with changes. A dict changes some fields of a part: `replace(truck={"count": 2})`."""
+        fields = dict(self)
+        for name, value in changes.items():
+            if isinstance(value, Mapping) and isinstance(fields.get(name), Record):
+                value = {**dict(fields[name]), **value}
+            fields[name] = value
+        return type(self)(**fields)
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, np.integer) or (isinstance(value, float) and value.is_integer()):
+        return int(value)
+    return value
+
+
+def _hours(value: Any) -> Any:
+    return parse_clock(value) if isinstance(value, str) else value
+
+
+def _in_order(interval: tuple[float, float]) -> tuple[float, float]:
+    start, end = interval
+    if start > end:
+        raise ValueError(f"[{start:g}, {end:g}] ends before it starts. Write the earlier time first.")
+    return interval
+
+
+def _not_blank(text: str) -> str:
+    if not text.strip():
+        raise ValueError(f"{text!r} is blank. Give an id with at least one visible character.")
+    return text
+
+
+_HUGE = 1e12  # beyond this, a float cannot tell values one tolerance apart from rounding noise by far
+
+Id = Annotated[str, Field(strict=True), AfterValidator(_not_blank)]
+Flag = Annotated[bool, Field(strict=True)]
+Number = Annotated[float, Field(strict=True, ge=-_HUGE, le=_HUGE)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=_HUGE)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=_HUGE)]
+Count = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(_whole)]
+Point = tuple[Number, Number]
+Time = Annotated[
+    Number,
+    BeforeValidator(_hours),
+    WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string", "pattern": r"^\d{1,3}(:[0-5]\d){1,2}$"}]}),
+]
+Interval = Annotated[tuple[Time, Time], AfterValidator(_in_order)]

@@ -1,0 +1,99 @@
+"""What every metric offers: single legs for the replay, and whole tables for the optimizer."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.layout import layout_of
+from scenarios.scenario import Scenario
+from scenarios.travel.spec import Rounding
+
+Vehicle = Literal["truck", "robot"]
+Floats = NDArray[np.float64]
+
+
+class Crossing(NamedTuple):
+    """A stretch of a truck's leg inside an entry zone. `start` and `end` are shares of the leg, from 0 to 1.
+
+    A leg from a place inside the zone has a crossing that starts at exactly 0, and a leg to one has a crossing that
+    ends at exactly 1. The two points are on the plane.
+    """
+
+    zone: int
+    start: float
+    end: float
+    start_point: tuple[float, float]
+    end_point: tuple[float, float]
+
+
+class Leg(NamedTuple):
+    """The way from one place to another. `km` and `hours` are infinite where there is none."""
+
+    km: float
+    hours: float
+    crossings: tuple[Crossing, ...] = ()  # in order of `start`
+
+
+class Table(NamedTuple):
+    """Every leg of one kind of vehicle, from row to column. Hours are `time * pace`, so that `time` can be `km`."""
+
+    km: Floats
+    time: Floats
+    pace: float
+
+    @property
+    def hours(self) -> Floats:
+        return self.time * self.pace
+
+
+class ZoneShares(NamedTuple):
+    """Where each truck leg meets the entry zones that hold its ends, as shares of the leg.
+
+    `enter` is the first point inside any zone that holds the destination; it is 0 when the origin lies in that zone.
+    `leave` is the last point inside any zone that holds the origin; it is 1 when the destination lies in that zone.
+    Entries for an end that lies in no entry zone are never read.
+    """
+
+    enter: Floats
+    leave: Floats
+
+
+class Travel(ABC):
+    """Places are numbered as in `Scenario.places`. A table's entries equal those of the single legs."""
+
+    knows_paths = True
+    """False where only the stops, and not the way between them, can be checked against entry zones."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.layout = layout_of(scenario)
+        self.speed: dict[Vehicle, float] = {"truck": scenario.truck.speed, "robot": scenario.robot.speed}
+        self.entry_zones = [number for number, zone in enumerate(scenario.zones) if zone.ban == "entry"]
+
+    @abstractmethod
+    def leg(self, vehicle: Vehicle, origin: int, destination: int, via: Sequence[tuple[float, float]] = ()) -> Leg:
+        """`via` holds points in the scenario's coordinates."""
+
+    @abstractmethod
+    def path(self, vehicle: Vehicle, origin: int, destination: int, via: Sequence[tuple[float, float]] = ()) -> Floats:
+        """The leg's geometry, as rows of (x, y) on the plane."""
+
+    @abstractmethod
+    def table(self, vehicle: Vehicle) -> Table:
+        """Callers must not write to it. The diagonal is zero."""
+
+    @abstractmethod
+    def zone_shares(self) -> ZoneShares | None:
+        """None when no place lies in an entry zone."""
+
+
+def rounded(km: Floats, rounding: Rounding) -> Floats:
+    """The benchmark conventions: `round` to the nearest whole number, `dimacs` down to one decimal."""
+    if rounding == "round":
+        return np.floor(km + 0.5)
+    if rounding == "dimacs":
+        return np.floor(km * 10 + 1e-9) / 10
+    return km

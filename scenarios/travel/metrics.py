@@ -1,0 +1,14 @@
+"""Picks the `Travel` that a scenario asks for."""
+
+from scenarios.memo import per_scenario
+from scenarios.scenario import Scenario
+from scenarios.travel.base import Travel
+from scenarios.travel.matrix import MatrixTravel
+from scenarios.travel.plane import PlaneTravel
+
+
+@per_scenario
+def travel_of(scenario: Scenario) -> Travel:
+    if scenario.travel.metric == "matrix":
+        return MatrixTravel(scenario)
+    return PlaneTravel(scenario)

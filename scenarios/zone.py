@@ -1,0 +1,79 @@
+"""A zone as data: its outline and the hours in which trucks are allowed."""
+
+import math
+from numbers import Real
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from scenarios.clock import parse_clock
+from scenarios.record import TOLERANCE, Id, Interval, Record
+
+
+class Geometry(Record):
+    """A GeoJSON Polygon or MultiPolygon, in the scenario's coordinates. A shapely geometry is accepted too."""
+
+    type: Literal["Polygon", "MultiPolygon"]
+    coordinates: tuple[Any, ...]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_shape(cls, value: Any) -> Any:
+        value = getattr(value, "__geo_interface__", value)
+        if isinstance(value, dict):
+            value = {key: _frozen(part) for key, part in value.items() if key != "bbox"}
+        return value
+
+    @model_validator(mode="after")
+    def _check_rings(self) -> Self:
+        for polygon in (self.coordinates,) if self.type == "Polygon" else self.coordinates:
+            for ring in polygon if isinstance(polygon, tuple) else (polygon,):
+                if not (isinstance(ring, tuple) and len(ring) >= 3 and all(map(_is_position, ring))):
+                    raise ValueError(
+                        f"{str(ring)[:60]} is not a ring of a {self.type}. A Polygon is a list of rings, and a ring "
+                        "is a list of three or more [x, y] pairs of finite numbers."
+                    )
+        return self
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+
+
+def _is_position(value: Any) -> bool:
+    numbers = isinstance(value, tuple) and all(isinstance(axis, Real) and math.isfinite(axis) for axis in value)
+    return numbers and len(value) in (2, 3)
+
+
+def _split_at_midnight(intervals: Any) -> Any:
+    """["19:00", "06:00"] means both the morning and the night. Plain numbers in that order stay an error."""
+    if not isinstance(intervals, list | tuple):
+        return intervals
+    parts: list[Any] = []
+    for interval in intervals:
+        if isinstance(interval, list | tuple) and [type(time) for time in interval] == [str, str]:
+            start, end = map(parse_clock, interval)
+            parts += [(0.0, end), (start, end + 24)] if start > end else [(start, end)]
+        else:
+            parts.append(interval)
+    return parts
+
+
+class Zone(Record):
+    """An area where trucks may start service (`ban="service"`) or be at all (`ban="entry"`) only within `open`."""
+
+    id: Id
+    ban: Literal["service", "entry"] = "service"
+    open: Annotated[tuple[Interval, ...], BeforeValidator(_split_at_midnight)] = ()
+    geometry: Geometry
+
+    @property
+    def openings(self) -> tuple[tuple[float, float], ...]:
+        """`open` in order, with intervals that touch or overlap joined."""
+        joined: list[tuple[float, float]] = []
+        for start, end in sorted(self.open):
+            if joined and start <= joined[-1][1] + TOLERANCE:
+                joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
+            else:
+                joined.append((start, end))
+        return tuple(joined)
