@@ -1,0 +1,27 @@
+"""CSV files that a spreadsheet opens without running anything."""
+
+from typing import TYPE_CHECKING, Any
+
+from scenarios.files import FilePath, replacing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_csv(frame: "pd.DataFrame", path: FilePath) -> None:
+    """Without the index, and with the UTF-8 mark that Excel needs. Text like a formula is led by an apostrophe."""
+    safe = frame.rename(columns=_defused)
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind == "O":
+            safe.isetitem(position, frame.iloc[:, position].astype(object).map(_defused))
+    with replacing(path) as draft:
+        # With CRLF as the line end, a cell that holds either character is quoted.
+        safe.to_csv(draft, index=False, encoding="utf-8-sig", lineterminator="\r\n", compression=None)
+
+
+def _defused(value: Any) -> Any:
+    if isinstance(value, str) and (value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r"))):
+        return f"'{value}"
+    return value
