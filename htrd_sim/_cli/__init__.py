@@ -1,0 +1,76 @@
+"""The `htrd` program. Each command is the function `command` in the module of its name."""
+
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+
+from htrd_sim import __version__
+from htrd_sim._cli import output
+from scenarios.errors import InputError
+
+_COMMANDS = ("demo", "solve", "audit", "stress", "report", "export", "generate", "build", "study", "schema")
+_BAD_INPUT, _OUR_FAULT, _INTERRUPTED = 2, 3, 130
+_UsageError: Any = typer.BadParameter.__base__  # typer does not export it
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    with output.session(json_only="--json" in words and "--help" not in words):
+        try:
+            code = _program(words[0])(words, prog_name="htrd", standalone_mode=False) or 0
+        except InputError as error:
+            return _fail(error.problems, _BAD_INPUT)
+        except _UsageError as error:
+            command = error.ctx.command_path if error.ctx else "htrd"
+            return _fail([f"{error.format_message().rstrip('.')}. See `{command} --help`."], _BAD_INPUT)
+        except MemoryError:
+            return _fail(["There is not enough memory. Use a smaller scenario or fewer workers."], _BAD_INPUT)
+        except (KeyboardInterrupt, typer.Abort):
+            code = _INTERRUPTED
+        except Exception as error:  # Python's own exit code, 1, would read as "the plan breaks a rule"
+            traceback.print_exc()
+            return _fail([f"{error!r} is a fault in htrd-sim. Please report it, with the lines above."], _OUR_FAULT)
+        return _fail(["Interrupted."], code) if code == _INTERRUPTED else code
+
+
+def _program(first_word: str) -> typer.Typer:
+    program = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    program.callback()(_overview)
+    # Importing only the command that runs keeps the start quick.
+    for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
+        if find_spec(f"{__name__}.{name}"):
+            program.command(name)(import_module(f"{__name__}.{name}").command)
+    return program
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        output.say(f"htrd-sim {__version__}")
+        raise typer.Exit
+
+
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Plan, simulate and audit city deliveries by trucks and sidewalk robots. New here? Run `htrd demo`.
+
+    Exit codes: 0 done, 1 the plan breaks a rule or leaves someone unserved, 2 bad input.
+    """
+
+
+def _fail(problems: Sequence[str], code: int) -> int:
+    output.report_errors(problems)
+    return code
