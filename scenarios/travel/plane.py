@@ -1,38 +1,42 @@
-"""The manhattan and euclidean metrics."""
+"""The manhattan and euclidean metrics. A path is made of straight lines, each measured in the metric."""
 
-from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from scenarios.travel.base import Floats, Leg, Table, Travel, Vehicle, ZoneShares, rounded
+from scenarios.travel.base import Floats, Vehicle, rounded
+from scenarios.travel.paths import PathTravel, Via
+
+if TYPE_CHECKING:
+    from scenarios.travel.graph import Ways
+    from scenarios.travel.visibility import VisibilityGraph
 
 _ROWS_AT_ONCE = 256
 
 
-class PlaneTravel(Travel):
-    def leg(self, vehicle: Vehicle, origin: int, destination: int, via: Sequence[tuple[float, float]] = ()) -> Leg:
-        corners = self._corners(origin, destination, via)
-        km = float(rounded(self.measure(corners[1:] - corners[:-1]).sum(), self.scenario.travel.rounding))
-        return Leg(km, km / self.speed[vehicle])
-
-    def path(self, vehicle: Vehicle, origin: int, destination: int, via: Sequence[tuple[float, float]] = ()) -> Floats:
-        return self._corners(origin, destination, via)
-
-    def table(self, vehicle: Vehicle) -> Table:
-        return Table(self._direct_km, self._direct_km, 1 / self.speed[vehicle])
-
-    def zone_shares(self) -> ZoneShares | None:
-        return None
-
-    def measure(self, steps: Floats) -> Floats:
-        """The length of each (dx, dy) in the scenario's metric."""
-        dx, dy = steps[..., 0], steps[..., 1]
-        return np.abs(dx) + np.abs(dy) if self.scenario.travel.metric == "manhattan" else np.sqrt(dx * dx + dy * dy)
-
-    def _corners(self, origin: int, destination: int, via: Sequence[tuple[float, float]]) -> Floats:
+class PlaneTravel(PathTravel):
+    def _find_path(self, vehicle: Vehicle, origin: int, destination: int, via: Via) -> Floats | None:
         ends = self.layout.points[[origin, destination]]
-        return np.vstack([ends[0], self.layout.to_plane(via), ends[1]]) if via else ends
+        if via:
+            return np.vstack([ends[0], self.layout.to_plane(via), ends[1]])
+        if vehicle == "truck" and self.entry_zones:
+            allowed = self.obstacles.held[origin] | self.obstacles.held[destination]
+            if not allowed[self.obstacles.cuts(ends[:1], ends[1:]).obstacle].all():
+                return self._visibility.detour(origin, destination)
+        return ends
+
+    def _all_km(self, vehicle: Vehicle) -> Floats:
+        return self._direct_km
+
+    def _all_ways_round(self) -> "Ways":
+        return self._visibility.all_ways()
+
+    @cached_property
+    def _visibility(self) -> "VisibilityGraph":
+        from scenarios.travel.visibility import VisibilityGraph  # scipy is slow to import
+
+        return VisibilityGraph(self.layout, self.obstacles, self.measure)
 
     @cached_property
     def _direct_km(self) -> Floats:

@@ -1,0 +1,167 @@
+"""Shortest ways through a directed graph whose edges may pass through obstacles."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from scenarios.travel.base import Floats
+from scenarios.travel.obstacles import Bools, Cuts, Ints, Obstacles
+
+_CELLS_AT_ONCE = 1_000_000
+
+
+class Graph(NamedTuple):
+    """Ways are chosen by `weight`, which is `km` but for a trifle that settles ties. The lines of `cuts` are edges."""
+
+    tail: Ints
+    head: Ints
+    km: Floats
+    weight: Floats
+    cuts: Cuts
+
+    def passable(self, allowed: Bools) -> Bools:
+        """Which edges meet only the allowed obstacles."""
+        passable = np.ones(len(self.km), dtype=bool)
+        passable[self.cuts.line[~allowed[self.cuts.obstacle]]] = False
+        return passable
+
+    def only(self, kept: Bools) -> "Graph":
+        return Graph(self.tail[kept], self.head[kept], self.km[kept], self.weight[kept], self.cuts.of_lines(kept))
+
+    def reversed(self) -> "Graph":
+        return self._replace(tail=self.head, head=self.tail, cuts=self.cuts._replace(share=1 - self.cuts.share))
+
+
+def uncut(tail: Ints, head: Ints, km: Floats) -> Graph:
+    """A graph that meets no obstacle."""
+    return Graph(tail, head, km, km, Cuts(np.empty(0, dtype=np.intp), np.empty(0, dtype=np.intp), np.empty(0)))
+
+
+def joined(graphs: Sequence[Graph]) -> Graph:
+    """The edges of all the graphs, which number their nodes alike."""
+    firsts = np.cumsum([0, *(len(graph.km) for graph in graphs)])
+    cuts = [graph.cuts._replace(line=graph.cuts.line + first) for graph, first in zip(graphs, firsts, strict=False)]
+    tail, head, km, weight = (np.concatenate(column) for column in zip(*(graph[:4] for graph in graphs), strict=True))
+    return Graph(tail, head, km, weight, Cuts(*(np.concatenate(column) for column in zip(*cuts, strict=True))))
+
+
+class Router:
+    """Searches the passable edges of a graph with `size` nodes."""
+
+    def __init__(self, graph: Graph, size: int, passable: Bools | None = None) -> None:
+        edges = np.arange(len(graph.km)) if passable is None else np.flatnonzero(passable)
+        keys = graph.tail[edges] * size + graph.head[edges]
+        order = np.argsort(keys, kind="stable")
+        edges, keys = edges[order], keys[order]
+        is_first = np.diff(keys, prepend=-1) > 0
+        # Of parallel edges only the lightest counts; a sparse matrix would add them up.
+        pair, weights = np.cumsum(is_first) - 1, graph.weight[edges]
+        lightest = weights == np.minimum.reduceat(weights, np.flatnonzero(is_first))[pair]
+        self._size, self._keys, self._edges = size, keys[is_first], edges[is_first]
+        self._edges[pair[lightest]] = edges[lightest]
+        rows = np.searchsorted(self._keys, np.arange(size + 1) * size).astype(np.int32)
+        columns = graph.head[self._edges].astype(np.int32)
+        self._matrix = csr_array((graph.weight[self._edges], columns, rows), shape=(size, size))
+
+    def route(self, source: int, sink: int, likely_within: float = np.inf) -> Ints | None:
+        """The edges of the shortest way. A good guess at its length spares the search of the whole graph."""
+        for limit in dict.fromkeys((likely_within, 3 * likely_within, np.inf)):
+            weights, before = dijkstra(self._matrix, indices=source, limit=limit, return_predecessors=True)
+            if np.isfinite(weights[sink]):
+                nodes = [sink]
+                while nodes[-1] != source:
+                    nodes.append(before[nodes[-1]])
+                way = np.array(nodes[::-1], dtype=np.intp)
+                return self._edges[np.searchsorted(self._keys, way[:-1] * self._size + way[1:])]
+        return None
+
+    def weights(self, sources: Ints, sinks: Ints) -> Floats:
+        """The weight of the shortest way from each source to each sink."""
+        table = np.empty((len(sources), len(sinks)))
+        for rows in self.batches(len(sources)):
+            table[rows] = dijkstra(self._matrix, indices=sources[rows])[:, sinks]
+        return table
+
+    def trees(self, sources: Ints) -> tuple[Ints, Ints]:
+        """For each source and node, the node before it and the edge between them. Where none is: itself and -1."""
+        before = dijkstra(self._matrix, indices=sources, return_predecessors=True)[1].astype(np.intp)
+        nodes = np.arange(self._size)
+        edge = np.append(self._edges, -1)[np.searchsorted(self._keys, before * self._size + nodes)]
+        return np.where(before < 0, nodes, before), np.where(before < 0, -1, edge)
+
+    def components(self) -> Ints:
+        """A label for each node, shared by those that can be reached from each other."""
+        return connected_components(self._matrix, connection="strong")[1]
+
+    def batches(self, sources: int) -> list[slice]:
+        step = max(1, _CELLS_AT_ONCE // self._size)
+        return [slice(first, first + step) for first in range(0, sources, step)]
+
+
+class Ways(NamedTuple):
+    """The km of shortest ways, and their `ZoneShares` as far as cuts tell: without any, `enter` is 1, `leave` 0."""
+
+    km: Floats
+    enter: Floats
+    leave: Floats
+
+    def reversed(self) -> "Ways":
+        return Ways(self.km.T, 1 - self.leave.T, 1 - self.enter.T)
+
+
+def ways_between(graph: Graph, sources: Ints, sinks: Ints, obstacles: Obstacles, ends: tuple[int, int]) -> Ways:
+    """Ways from sources that lie in the same obstacles as the place `ends[0]` to sinks that lie like `ends[1]`."""
+    origin, destination = ends
+    if len(sinks) < len(sources):
+        return ways_between(graph.reversed(), sinks, sources, obstacles, (destination, origin)).reversed()
+    graph = graph.only(graph.passable(obstacles.held[origin] | obstacles.held[destination]))
+    nodes, numbers = np.unique(np.concatenate([graph.tail, graph.head, sources, sinks]), return_inverse=True)
+    tail, head, sources, sinks = np.split(numbers, np.cumsum([len(graph.km), len(graph.km), len(sources)]))
+    router = Router(graph._replace(tail=tail, head=head), len(nodes))
+    of_edges = (
+        np.append(graph.km, 0),
+        _km_to_first_cut(graph, obstacles.in_zone[destination]),
+        _km_to_first_cut(graph.reversed(), obstacles.in_zone[origin]),
+    )
+    km, to_entry, from_exit = np.empty((3, len(sources), len(sinks)))
+    for rows in router.batches(len(sources)):
+        before, edge = router.trees(sources[rows])
+        totals = _along_trees(before, *(values[edge] for values in of_edges))
+        km[rows], to_entry[rows], from_exit[rows] = (values[:, sinks] for values in totals)
+        km[rows][(edge[:, sinks] < 0) & (sources[rows, None] != sinks)] = np.inf
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return Ways(km, np.fmin(to_entry / km, 1), 1 - np.fmin(from_exit / km, 1))
+
+
+def _km_to_first_cut(graph: Graph, zones: Bools) -> Floats:
+    """For each edge, and then for the edge -1, which stands for none."""
+    km = np.full(len(graph.km) + 1, np.inf)
+    counts = zones[graph.cuts.obstacle]
+    edge, share = graph.cuts.line[counts], graph.cuts.share[counts]
+    np.minimum.at(km, edge, share * graph.km[edge])
+    return km
+
+
+def _along_trees(before: Ints, km: Floats, to_entry: Floats, from_exit: Floats) -> tuple[Floats, Floats, Floats]:
+    """From the figures of each node's last edge to those of its whole way, doubling the stretch in each round."""
+    before = before + np.arange(len(before))[:, None] * before.shape[1]
+    while True:
+        earlier = km.take(before)
+        to_entry = np.minimum(to_entry.take(before), earlier + to_entry)
+        from_exit = np.minimum(from_exit, from_exit.take(before) + km)
+        km = earlier + km
+        further = before.take(before)
+        if np.array_equal(further, before):
+            return km, to_entry, from_exit
+        before = further
+
+
+def tie_breaks(one: Ints, other: Ints) -> Floats:
+    """A fixed number from 0 to 1 for each pair, so that every search picks the same of two equally long ways."""
+    mixed = (np.minimum(one, other) << 32 | np.maximum(one, other)).astype(np.uint64)
+    for _ in range(3):
+        mixed = (mixed ^ (mixed >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+    return mixed / 2.0**64

@@ -1,0 +1,145 @@
+"""Entry zones as obstacles to trucks, and where straight lines cut their outlines."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from scenarios.layout import Layout
+from scenarios.record import TOLERANCE
+from scenarios.travel.base import Floats
+
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+_HALF_SEAM = 5e-5  # km: zones drawn less than 10 cm apart were meant to touch
+_HAIR = 1e-9
+
+
+class Cuts(NamedTuple):
+    """Points at which lines meet obstacles: which line, which obstacle, and at what share of the line."""
+
+    line: Ints
+    obstacle: Ints
+    share: Floats
+
+    def of_lines(self, kept: Bools) -> "Cuts":
+        """The cuts of the kept lines, numbered among these."""
+        mine = kept[self.line]
+        return Cuts((np.cumsum(kept) - 1)[self.line[mine]], self.obstacle[mine], self.share[mine])
+
+
+class Obstacles:
+    """First the entry zones, then the seams along which two of them touch, as no truck fits through there.
+
+    `held[place, obstacle]` says that the obstacle does not stand in the way of legs from or to the place.
+    """
+
+    def __init__(self, layout: Layout, entry_zones: list[int]) -> None:
+        self.zones = entry_zones
+        areas = [layout.banned_areas[zone] for zone in entry_zones]
+        held = [np.array([zone in zones for zones in layout.zones_at]) for zone in entry_zones]
+        for one, other, seam in _seams([layout.shapes[zone] for zone in entry_zones]):
+            areas.append(seam)
+            held.append(held[one] | held[other] | shapely.intersects_xy(seam, *layout.points.T))
+        self.areas = np.array(areas, dtype=object)
+        self.held: Bools = np.array(held, dtype=bool).reshape(len(areas), len(layout.points)).T
+        self.is_zone: Bools = np.arange(len(areas)) < len(entry_zones)
+        self.in_zone: Bools = self.held & self.is_zone
+        corners, ring, owner = outlines(self.areas)
+        is_wall = ring[1:] == ring[:-1]
+        self._starts, self._ends, self._owner = corners[:-1][is_wall], corners[1:][is_wall], owner[1:][is_wall]
+
+    @cached_property
+    def groups(self) -> list[Ints]:
+        """The places, grouped by the obstacles that hold them."""
+        groups: dict[bytes, list[int]] = {}
+        for place, held in enumerate(self.held):
+            groups.setdefault(held.tobytes(), []).append(place)
+        return [np.array(places) for places in groups.values()]
+
+    def cuts(self, starts: Floats, ends: Floats) -> Cuts:
+        """Where the lines from `starts` to `ends` cut outlines."""
+        line, wall = self._wall_index.query(segments(starts, ends))
+        return self._meet(line, wall, starts[line], ends[line])
+
+    def cuts_from(self, start: Floats, ends: Floats) -> Cuts:
+        """`cuts` for many long lines from one point: a wall is tried only on the lines that head towards it."""
+        bearings = _bearings(ends - start)
+        order = np.argsort(bearings)
+        one, other = _bearings(self._starts - start), _bearings(self._ends - start)
+        low, high = np.minimum(one, other), np.maximum(one, other)
+        wraps = high - low > np.pi
+        low, high = np.where(wraps, high, low), np.where(wraps, low + 2 * np.pi, high)
+        three_turns = np.concatenate([bearings[order] + turn * 2 * np.pi for turn in (-1, 0, 1)])
+        first = np.searchsorted(three_turns, low - _HAIR)
+        counts = np.searchsorted(three_turns, high + _HAIR) - first
+        wall = np.repeat(np.arange(len(counts)), counts)
+        line = np.tile(order, 3)[np.arange(len(wall)) + (first - np.cumsum(counts) + counts)[wall]]
+        return self._meet(line, wall, start, ends.take(line, axis=0))
+
+    def around(self, points: Floats) -> tuple[Ints, Ints]:
+        """Pairs of a point and an obstacle that it lies in."""
+        obstacle, point = shapely.STRtree(shapely.points(points)).query(self.areas, predicate="contains")
+        return point, obstacle
+
+    @cached_property
+    def _wall_index(self) -> shapely.STRtree:
+        return shapely.STRtree(segments(self._starts, self._ends))
+
+    def _meet(self, line: Ints, wall: Ints, starts: Floats, ends: Floats) -> Cuts:
+        step, one, other = (
+            ends - starts,
+            self._starts.take(wall, axis=0) - starts,
+            self._ends.take(wall, axis=0) - starts,
+        )
+        side, other_side = cross(step, one), cross(step, other)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            share = cross(one, other - one) / (other_side - side)
+        meet = ((side > 0) != (other_side > 0)) & (share >= 0) & (share <= 1)
+        return Cuts(line[meet], self._owner[wall[meet]], share[meet])
+
+
+def outlines(areas: object) -> tuple[Floats, Ints, Ints]:
+    """The corners of all closed rings, each with its area on the left, and the ring and area that each belongs to."""
+    parts, area = shapely.get_parts(shapely.orient_polygons(np.array(areas, dtype=object)), return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    return corners, ring, area[part[ring]]
+
+
+def segments(starts: Floats, ends: Floats) -> NDArray[np.object_]:
+    return shapely.linestrings(np.stack([starts, ends], axis=1))
+
+
+def cross(one: Floats, other: Floats) -> Floats:
+    return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
+
+
+def straight(steps: Floats) -> Floats:
+    """The euclidean length of each (dx, dy)."""
+    dx, dy = steps[..., 0], steps[..., 1]
+    return np.sqrt(dx * dx + dy * dy)
+
+
+def _bearings(steps: Floats) -> Floats:
+    return np.arctan2(steps[:, 1], steps[:, 0])
+
+
+def _seams(shapes: list[shapely.Geometry]) -> Iterator[tuple[int, int, shapely.Geometry]]:
+    if len(shapes) < 2:
+        return
+    grown = shapely.buffer(shapes, _HALF_SEAM, join_style="mitre")
+    rims = shapely.difference(grown, shapely.buffer(shapes, -_HALF_SEAM, join_style="mitre"))
+    for one, other in shapely.STRtree(rims).query(rims, predicate="intersects").T:
+        if one >= other:
+            continue
+        shared = shapely.intersection(rims[one], rims[other])
+        if shared.length > 100 * _HALF_SEAM:  # more than outlines that merely cross
+            both = shapely.union(grown[one], grown[other]).buffer(-_HALF_SEAM - 2 * TOLERANCE, join_style="mitre")
+            seam = shapely.intersection(both, shared).buffer(0)
+            if not seam.is_empty:
+                yield one, other, seam
