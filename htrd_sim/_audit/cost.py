@@ -1,0 +1,62 @@
+"""The bill for a replayed day, and what was used."""
+
+from collections import Counter
+from typing import Any
+
+from htrd_sim._audit.timing import first_deliveries
+from htrd_sim._replay.journal import Journal
+from scenarios.scenario import Customer, Hub, Site
+
+
+def cost_parts(journal: Journal) -> dict[str, float]:
+    course = journal.course
+    stops = (course.places[halt.call.place] for tour in journal.tours for halt, _ in tour.arrivals)
+    parts = {
+        "truck_distance": sum(tour.km for tour in journal.tours) * course.truck.cost_per_km,
+        "robot_distance": sum(trip.km for trip in journal.trips) * course.robot.cost_per_km,
+        "truck_time": paid_hours(journal) * course.truck.cost_per_hour,
+        "truck_fixed": len(journal.tours) * course.truck.fixed_cost,
+        "site_visits": sum(place.visit_cost for place in stops if isinstance(place, Site)),
+    }
+    return {name: float(value) for name, value in parts.items()}
+
+
+def paid_hours(journal: Journal) -> float:
+    """A truck that leaves before the horizon is paid from then. One that is late to start is paid for the delay."""
+    hours = 0.0
+    for tour in journal.tours:
+        start = tour.departure - tour.delay
+        if journal.course.truck.paid_from == "horizon":
+            start = min(start, journal.course.horizon[0])
+        hours += (tour.departure if tour.back is None else tour.back) - start
+    return hours
+
+
+def usage(journal: Journal) -> dict[str, Any]:
+    places = journal.course.places
+    served = Counter(
+        "truck" if delivery.trip is None else "sortie" if delivery.trip.is_sortie else "hub_trip"
+        for delivery in first_deliveries(journal).values()
+    )
+    waiting = {"truck": 0.0, "robot": 0.0}
+    for activity in journal.activities:
+        if activity.kind in ("wait", "meet"):
+            waiting["truck" if activity.vehicle == "truck" else "robot"] += activity.end - activity.start
+    return {
+        "customers": sum(isinstance(place, Customer) for place in places),
+        "served": served.total(),
+        "served_by_truck": served["truck"],
+        "served_by_sortie": served["sortie"],
+        "served_by_hub_trip": served["hub_trip"],
+        "trucks": len(journal.tours),
+        "sorties": sum(record.trip.is_sortie for record in journal.trips),
+        "hub_trips": len(journal.dispatches),
+        "hubs_used": len({one.trip.origin for one in journal.dispatches if isinstance(places[one.trip.origin], Hub)}),
+        "truck_km": float(sum(tour.km for tour in journal.tours)),
+        "robot_km": float(sum(trip.km for trip in journal.trips)),
+        "robot_kwh": float(sum(trip.energy for trip in journal.trips)),
+        "paid_hours": paid_hours(journal),
+        "truck_waiting_hours": waiting["truck"],
+        "robot_waiting_hours": waiting["robot"],
+        "last_return": max((tour.back for tour in journal.tours if tour.back is not None), default=None),
+    }

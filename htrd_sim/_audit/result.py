@@ -1,0 +1,129 @@
+"""The audit of a plan."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from htrd_sim._audit import tables
+from htrd_sim._audit.cost import cost_parts, usage
+from htrd_sim._audit.geometry import path_of, point_of
+from htrd_sim._audit.margins import Margin, margins
+from htrd_sim._audit.rules import all_faults
+from htrd_sim._audit.violation import Fault, Violation, counted
+from htrd_sim._audit.warnings import warnings
+from htrd_sim._replay.course import lay_out
+from htrd_sim._replay.day import replay
+from htrd_sim._replay.journal import Journal
+from scenarios.errors import InputError
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.travel.base import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Audit:
+    """What happened when `plan` was replayed in `scenario`. Units are km, hours, kg and kWh.
+
+    `violations` are in the order in which they happen. `cost_parts` add up to `cost`. Tables are made on first use.
+    """
+
+    def __init__(self, scenario: Scenario, plan: Plan, journal: Journal) -> None:
+        self.scenario, self.plan, self._journal = scenario, plan, journal
+        self.violations: list[Violation] = [located(scenario, journal, fault) for fault in all_faults(journal, plan)]
+        self.feasible: bool = not self.violations
+        self.cost_parts: dict[str, float] = cost_parts(journal)
+        self.cost: float = sum(self.cost_parts.values())
+        self.usage: dict[str, Any] = usage(journal)
+        self.warnings: list[str] = list(warnings(scenario, plan, journal, self.cost))
+
+    @cached_property
+    def events(self) -> "pd.DataFrame":
+        """The event log, in order of time."""
+        return tables.frame(tables.EVENTS, tables.event_rows(self.scenario, self._journal))
+
+    @cached_property
+    def activities(self) -> "pd.DataFrame":
+        """Every stretch of driving, service, waiting and meeting, in order of its start."""
+        return tables.frame(tables.ACTIVITIES, tables.activity_rows(self._journal))
+
+    @cached_property
+    def deliveries(self) -> "pd.DataFrame":
+        """Who served whom, and when."""
+        return tables.frame(tables.DELIVERIES, tables.delivery_rows(self._journal))
+
+    @cached_property
+    def tours(self) -> "pd.DataFrame":
+        """One row for each truck that goes out."""
+        return tables.frame(tables.TOURS, tables.tour_rows(self._journal))
+
+    @cached_property
+    def trips(self) -> "pd.DataFrame":
+        """One row for each sortie and hub trip."""
+        return tables.frame(tables.TRIPS, tables.trip_rows(self._journal))
+
+    @cached_property
+    def meetings(self) -> "pd.DataFrame":
+        """Who waits for whom at each rendezvous."""
+        return tables.frame(tables.MEETINGS, tables.meeting_rows(self._journal))
+
+    @cached_property
+    def hubs(self) -> "pd.DataFrame":
+        """The trips and goods of each hub, beside its limits."""
+        return tables.frame(tables.HUBS, tables.hub_rows(self._journal))
+
+    @cached_property
+    def margins(self) -> "pd.DataFrame":
+        """The room left under every limit that is kept: by unit, the tightest first."""
+        return tables.frame(" ".join(Margin._fields), margins(self._journal))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `htrd audit --json` prints. `margins` holds the tightest of each kind."""
+        journal = self._journal
+        tightest: dict[str, Margin] = {}
+        for margin in margins(journal):
+            tightest.setdefault(margin.kind, margin)
+        return {
+            "feasible": self.feasible,
+            "cost": self.cost,
+            "violations": [violation.to_dict() for violation in self.violations],
+            "warnings": list(self.warnings),
+            "cost_parts": dict(self.cost_parts),
+            "usage": dict(self.usage),
+            "margins": [margin._asdict() for margin in tightest.values()],
+            "tours": tables.records(tables.TOURS, tables.tour_rows(journal)),
+            "trips": tables.records(tables.TRIPS, tables.trip_rows(journal)),
+            "meetings": tables.records(tables.MEETINGS, tables.meeting_rows(journal)),
+            "hubs": tables.records(tables.HUBS, tables.hub_rows(journal)),
+            "deliveries": tables.records(tables.DELIVERIES, tables.delivery_rows(journal)),
+        }
+
+    def __repr__(self) -> str:
+        verdict = "feasible" if self.feasible else counted(len(self.violations), "violation")
+        return f"<Audit of {self.scenario.name!r}: {verdict}, cost {self.cost:.4f}>"
+
+
+def audit(scenario: Scenario, plan: Plan) -> Audit:
+    """Replay the plan and report every rule that it breaks. Raises `InputError` if it names an unknown place."""
+    check_arguments(scenario, plan)
+    return Audit(scenario, plan, replay(lay_out(scenario, plan)))
+
+
+def leg_path(result: Audit, leg: int) -> tuple[Floats, Floats]:
+    """For a `leg` of `Audit.activities`: its corners on the plane, and the share of the leg covered at each."""
+    return path_of(result.scenario, result._journal.course.ways[leg])
+
+
+def check_arguments(scenario: object, plan: object) -> None:
+    for name, value, wanted, remedy in (
+        ("scenario", scenario, Scenario, "Use read_scenario(path)."),
+        ("plan", plan, Plan, "Use read_plan(path, scenario), or the .plan of a result."),
+    ):
+        if not isinstance(value, wanted):
+            raise InputError(f"{name}: a {wanted.__name__} is needed, not a {type(value).__name__}. {remedy}")
+
+
+def located(scenario: Scenario, journal: Journal, fault: Fault) -> Violation:
+    kind, who, where, when, amount, unit, message, position, until, _ = fault
+    point = point_of(scenario, position, journal.course.places)
+    return Violation(kind, who, where, float(when), float(amount), unit, message, until, *point)
