@@ -91,6 +91,7 @@ Number = Annotated[float, Field(strict=True, ge=-_HUGE, le=_HUGE)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=_HUGE)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=_HUGE)]
 Count = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(_whole)]
+WholeNumber = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
 Point = tuple[Number, Number]
 Time = Annotated[
     Number,

@@ -59,12 +59,15 @@ def _split_at_midnight(intervals: Any) -> Any:
     return parts
 
 
+Openings = Annotated[tuple[Interval, ...], BeforeValidator(_split_at_midnight)]
+
+
 class Zone(Record):
     """An area where trucks may start service (`ban="service"`) or be at all (`ban="entry"`) only within `open`."""
 
     id: Id
     ban: Literal["service", "entry"] = "service"
-    open: Annotated[tuple[Interval, ...], BeforeValidator(_split_at_midnight)] = ()
+    open: Openings = ()
     geometry: Geometry
 
     @property

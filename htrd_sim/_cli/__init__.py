@@ -27,8 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except InputError as error:
             return _fail(error.problems, _BAD_INPUT)
         except _UsageError as error:
-            command = error.ctx.command_path if error.ctx else "htrd"
-            return _fail([f"{error.format_message().rstrip('.')}. See `{command} --help`."], _BAD_INPUT)
+            return _fail([_usage_problem(error)], _BAD_INPUT)
         except MemoryError:
             return _fail(["There is not enough memory. Use a smaller scenario or fewer workers."], _BAD_INPUT)
         except (KeyboardInterrupt, typer.Abort):
@@ -69,6 +68,12 @@ def _overview(
 
     Exit codes: 0 done, 1 the plan breaks a rule or leaves someone unserved, 2 bad input.
     """
+
+
+def _usage_problem(error: Any) -> str:
+    message = " ".join(error.format_message().split())
+    command = error.ctx.command_path if error.ctx else "htrd"
+    return f"{message}{'' if message.endswith(('.', '?')) else '.'} See `{command} --help`."
 
 
 def _fail(problems: Sequence[str], code: int) -> int:

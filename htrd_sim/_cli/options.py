@@ -34,7 +34,7 @@ RoundingOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else, on stdout.")]
 SeedOption = Annotated[
-    int, typer.Option("--seed", min=0, max=2**63 - 1, metavar="N", help="The same seed gives the same random draws.")
+    int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same random draws.")
 ]
 
 

@@ -1,26 +1,53 @@
 """Open and save scenarios and plans. A file's format is told from its content, never from its name."""
 
-from scenarios.errors import InputError
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import get_args
+
+from scenarios.errors import InputError, suggest
 from scenarios.files import FilePath, read_text, write_text
-from scenarios.formats.json_reader import parse_document
+from scenarios.formats.breunig import is_breunig, parse_breunig
+from scenarios.formats.classic import Fields
+from scenarios.formats.json_reader import Kind, looks_like_json, parse_document, wrong_kind
 from scenarios.formats.json_writer import plan_text, scenario_text
+from scenarios.formats.lines import Line, split_lines
+from scenarios.formats.solomon import is_solomon, parse_solomon
+from scenarios.formats.solution import is_solution, parse_solution
+from scenarios.formats.vrplib import parse_vrplib
+from scenarios.formats.vrplib_parts import is_vrplib
 from scenarios.plan import Plan, check_references
 from scenarios.scenario import Scenario
 from scenarios.travel.spec import Rounding
 
+_BENCHMARKS = ((is_breunig, parse_breunig), (is_solomon, parse_solomon), (is_vrplib, parse_vrplib))
+_REMEDIES = {
+    "scenario": "Give JSON, VRPLIB, Solomon or Breunig 2E-VRP; `htrd build` makes a scenario from tables and maps.",
+    "plan": "Give JSON or a VRPLIB solution; `htrd solve` makes a plan.",
+}
+
 
 def read_scenario(path: FilePath, *, rounding: Rounding = "none") -> Scenario:
+    """Read a JSON, VRPLIB, Solomon or Breunig 2E-VRP file. Raises `InputError` for what it cannot honour.
+
+    `rounding` is a benchmark's convention for distances: "round" to whole numbers, or "dimacs" down to one decimal.
+    With "none", a JSON file keeps the rounding that it states.
+    """
+    if rounding not in get_args(Rounding):
+        raise InputError(f"rounding: {rounding!r} is not known. {suggest(str(rounding), get_args(Rounding))}")
     text = read_text(path)
     try:
-        return Scenario.from_dict(parse_document(text, "scenario"))
+        fields = parse_document(text, "scenario") if looks_like_json(text) else _benchmark(text, Path(path).stem)
+        scenario = Scenario.from_dict(fields)
+        return scenario if rounding == "none" else scenario.replace(travel={"rounding": rounding})
     except InputError as error:
         raise error.within(path) from None
 
 
 def read_plan(path: FilePath, scenario: Scenario | None = None) -> Plan:
+    """Read a JSON plan or a VRPLIB solution. With `scenario`, ids are checked and a solution's numbers become ids."""
     text = read_text(path)
     try:
-        plan = Plan.from_dict(parse_document(text, "plan"))
+        plan = Plan.from_dict(parse_document(text, "plan") if looks_like_json(text) else _solution(text, scenario))
         if scenario is not None:
             check_references(scenario, plan)
     except InputError as error:
@@ -29,8 +56,33 @@ def read_plan(path: FilePath, scenario: Scenario | None = None) -> Plan:
 
 
 def write_scenario(scenario: Scenario, path: FilePath) -> None:
+    """Save as self-contained JSON. An earlier file is replaced only once the new one is whole."""
     write_text(path, scenario_text(scenario))
 
 
 def write_plan(plan: Plan, path: FilePath) -> None:
+    """Save as JSON. An earlier file is replaced only once the new one is whole."""
     write_text(path, plan_text(plan))
+
+
+def _benchmark(text: str, file_name: str) -> Fields:
+    lines = split_lines(text)
+    if parse := _benchmark_parser(lines):
+        return {"name": file_name} | parse(lines)
+    raise wrong_kind("scenario") if is_solution(lines) else _unknown_format("scenario", lines)
+
+
+def _solution(text: str, scenario: Scenario | None) -> Fields:
+    lines = split_lines(text)
+    if is_solution(lines):
+        return parse_solution(lines, scenario)
+    raise wrong_kind("plan") if _benchmark_parser(lines) else _unknown_format("plan", lines)
+
+
+def _benchmark_parser(lines: Sequence[Line]) -> Callable[[Sequence[Line]], Fields] | None:
+    return next((parse for recognises, parse in _BENCHMARKS if recognises(lines)), None)
+
+
+def _unknown_format(kind: Kind, lines: Sequence[Line]) -> InputError:
+    found = f"begins with {lines[0].text[:40]!r}, as no {kind} does" if lines else "is empty"
+    return InputError(f"{found}. {_REMEDIES[kind]}")

@@ -10,6 +10,7 @@ Kind = Literal["scenario", "plan"]
 
 _VERSION = 1
 _TELLTALE_KEY: dict[Kind, str] = {"scenario": "depot", "plan": "tours"}
+_OTHER: dict[Kind, Kind] = {"scenario": "plan", "plan": "scenario"}
 _KEY_OR_BRACE = re.compile(r'("(?:[^"\\]|\\.)*")(\s*:)?|[{}]')
 
 
@@ -25,6 +26,10 @@ def parse_document(text: str, kind: Kind) -> dict[str, Any]:
     data.pop("$schema", None)  # a hint for editors
     _check_kind(data, kind)
     return data
+
+
+def wrong_kind(kind: Kind) -> InputError:
+    return InputError(f"is a {_OTHER[kind]}, but a {kind} belongs here. Give the scenario first and the plan second.")
 
 
 class _RepeatedKeyError(Exception):
@@ -96,13 +101,13 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
 
 
 def _check_kind(data: dict[str, Any], kind: Kind) -> None:
-    other: Kind = "plan" if kind == "scenario" else "scenario"
+    other = _OTHER[kind]
     tag = re.fullmatch(r"htrd-(scenario|plan)/(\d{1,9})", str(data.get("format")))
     unmarked = not tag and _TELLTALE_KEY[kind] not in data
     if unmarked and "feasible" in data:
         raise InputError(f"is the output of --json, not a {kind}. Give the file that -o writes.")
     if (tag and tag[1] == other) or (unmarked and _TELLTALE_KEY[other] in data):
-        raise InputError(f"is a {other}, but a {kind} belongs here. Give the scenario first and the plan second.")
+        raise wrong_kind(kind)
     if unmarked and data.get("type") in ("FeatureCollection", "Feature"):
         raise InputError(f"is a GeoJSON layer, not a {kind}. `htrd build` makes a scenario from layers.")
     if tag and int(tag[2]) > _VERSION:
