@@ -1,0 +1,75 @@
+"""Set up htrd-sim in .venv (or in $HTRD_VENV), then run it. Needs only Python 3.11 or newer, and pip.
+
+python run.py demo [OPTIONS]    install, then plan, replay and audit a day in a real city
+python run.py test [OPTIONS]    install with the test tools, then run the tests; OPTIONS go to pytest
+python run.py dev               install with the test tools, linters and type checker
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = Path(os.environ.get("HTRD_VENV") or ROOT / ".venv").absolute()
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
+TARGETS = {"demo": ".", "test": ".[test]", "dev": ".[dev]"}  # each holds all that the one before it does
+WARM_UP = "import htrd_sim as htrd; htrd.solve(htrd.generate('ssr'), iterations=1, workers=1)"
+
+
+def main(arguments: "list[str]") -> int:
+    if not arguments or arguments[0] not in TARGETS:
+        print(__doc__)
+        return 0 if arguments in (["-h"], ["--help"]) else 2
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script is the first thing that an old Python meets)
+        sys.exit(f"htrd-sim needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    task, *options = arguments
+    install(task)
+    if task == "demo":
+        code = call(PYTHON, "-m", "htrd_sim", "demo", *options)
+        print(f"\nThe command is {SCRIPTS / 'htrd'}. Try it with --help.", file=sys.stderr)
+        return code
+    if task == "test":
+        call(PYTHON, "-c", WARM_UP, cwd=ROOT)  # or else each test process would compile the search kernel
+        return call(PYTHON, "-m", "pytest", "-n", "2", "--dist", "loadfile", *options, cwd=ROOT)
+    return 0
+
+
+def install(task: str) -> None:
+    """Does nothing if the same pyproject.toml was installed from the same folder before."""
+    stamp = VENV / "htrd-installed.txt"
+    digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    enough = [f"{done} {digest}" for done in list(TARGETS)[list(TARGETS).index(task) :]]
+    if Path(PYTHON).exists() and stamp.exists() and stamp.read_text() in enough:
+        return
+    print(f"Installing into {VENV}. The first time takes a few minutes.", file=sys.stderr, flush=True)
+    if not Path(PYTHON).exists():
+        venv.create(VENV, symlinks=os.name != "nt")
+    if call(*pip(), "install", "--quiet", "--disable-pip-version-check", "--editable", TARGETS[task], cwd=ROOT):
+        sys.exit(f"The installation failed: see pip's message above. To start afresh, delete {VENV}.")
+    stamp.write_text(enough[0])
+
+
+def pip() -> "list[str]":
+    """The environment's own pip, or else ours: Debian's Python comes without the means to give it one."""
+    for attempt in (["-m", "pip", "--version"], ["-m", "ensurepip", "--default-pip"]):
+        if subprocess.run([PYTHON, *attempt], capture_output=True).returncode == 0:
+            return [PYTHON, "-m", "pip"]
+    return [sys.executable, "-m", "pip", "--python", PYTHON]
+
+
+def call(*command: str, cwd: "Path | None" = None) -> int:
+    search_path = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", os.defpath)])
+    process = subprocess.Popen(command, cwd=cwd, env={**os.environ, "PATH": search_path})
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            continue  # the child has had the same Ctrl-C, and decides how to end
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
