@@ -1,0 +1,69 @@
+"""Numba entry points with a cache that is keyed on all their sources and lives outside the install."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+from platformdirs import user_cache_path
+
+
+def cached_entry(function: Callable[..., Any], sources_folder: Path, **options: Any) -> Any:
+    """`function`, compiled on first use. An edit anywhere under `sources_folder` gives it a fresh cache."""
+    folder = _cache_folder(_fingerprint(sources_folder))
+    usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    try:
+        return numba.njit(cache=folder is not None, nogil=True, **options)(function)
+    finally:
+        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Calls `announce` once if anything in the block is really compiled, and not just read from the cache."""
+
+    class FirstCompilation(event.Listener):
+        announced = False
+
+        def on_start(self, event: Any) -> None:
+            if not self.announced:
+                self.announced = True
+                announce()
+
+        def on_end(self, event: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", FirstCompilation()):
+        yield
+
+
+def _fingerprint(folder: Path) -> str:
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
+    for source in sorted(Path(folder).rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _cache_folder(name: str) -> Path | None:
+    """The first folder that can be written and is ours: a cache holds code that we will run."""
+    user = os.getuid() if hasattr(os, "getuid") else None
+    chosen = os.environ.get("HTRD_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    shared_temp = Path(tempfile.gettempdir(), f"htrd-sim-{user}")
+    for root in (Path(chosen) if chosen else user_cache_path("htrd-sim"), shared_temp):
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if root == shared_temp and user is not None and root.lstat().st_uid != user:
+                continue
+            (root / name).mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=root / name).close()
+        except OSError:
+            continue
+        return root / name
+    return None

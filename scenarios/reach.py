@@ -1,0 +1,193 @@
+"""Customers whom no plan can serve, each with the true cause and the shortfall.
+
+Every verdict is a proof: it rests on lower bounds that hold whatever else the trucks and robots do.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from scenarios.access import Access, overlap
+from scenarios.clock import format_clock
+from scenarios.record import TOLERANCE
+from scenarios.scenario import Customer, Scenario
+from scenarios.travel.base import Floats
+from scenarios.travel.metrics import travel_of
+
+Rows = Callable[[Floats, range], Floats]
+
+
+def impossible_customers(scenario: Scenario) -> dict[str, str]:
+    """The reason for each customer, by id, who cannot be served even as the only one."""
+    first = 1 + len(scenario.sites)
+    reasons = Reach(scenario, _direct).reasons(list(range(first, first + len(scenario.customers))))
+    if reasons and not (keeps_triangle_inequality(scenario, "truck") and keeps_triangle_inequality(scenario, "robot")):
+        reasons = Reach(scenario, _shortest).reasons(list(reasons))
+    return {scenario.customers[place - first].id: reason for place, reason in reasons.items()}
+
+
+def keeps_triangle_inequality(scenario: Scenario, vehicle: str) -> bool:
+    """Whether no leg can be shortened by stopping on the way."""
+    if scenario.travel.metric == "matrix" or scenario.travel.rounding != "none":
+        return False
+    return vehicle == "robot" or all(zone.ban != "entry" for zone in scenario.zones)
+
+
+def _direct(table: Floats, origins: range) -> Floats:
+    return table[origins.start : origins.stop]
+
+
+def _shortest(table: Floats, origins: range) -> Floats:
+    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra  # slow to import, and seldom needed
+
+    graph = csgraph_from_dense(np.ascontiguousarray(table), null_value=np.inf)
+    return dijkstra(graph, indices=list(origins)).reshape(len(origins), len(table))
+
+
+class Reach:
+    """Earliest times and least distances. Arrays by site have a row for each site and a column for each place."""
+
+    def __init__(self, scenario: Scenario, rows: Rows = _direct) -> None:
+        self.scenario, self.access = scenario, Access(scenario)
+        sites = range(1, 1 + len(scenario.sites))
+        truck, robot = travel_of(scenario).table("truck"), travel_of(scenario).table("robot")
+        self.truck_arrival = scenario.horizon[0] + rows(truck.time, range(1))[0] * truck.pace
+        self.truck_return = rows(truck.time.T, range(1))[0] * truck.pace
+        rows = _direct if keeps_triangle_inequality(scenario, "robot") or not sites else rows
+        self.km_out, self.km_back = rows(robot.km, sites), rows(robot.km.T, sites)
+        self._time_out, self._time_back, self._pace = rows(robot.time, sites), rows(robot.time.T, sites), robot.pace
+        battery, use = scenario.robot.battery, scenario.robot.energy_per_km
+        self.range = (battery + TOLERANCE) / use if battery is not None and use else 1e300
+        self._describe_sites(sites)
+
+    def _describe_sites(self, sites: range) -> None:
+        scenario, rules = self.scenario, self.scenario.rules
+        service = np.array([site.service for site in scenario.sites])
+        self.robot_start = np.array([self._first_start(site, service[site - 1]) for site in sites]) + service
+        self.last_recovery = scenario.horizon[1] + TOLERANCE - self.truck_return[sites] - service
+        self.reachable = self.robot_start - service <= self.last_recovery
+        hubs = [hub.robots != 0 and rules.hub_robots_total != 0 and rules.hub_visits != 0 for hub in scenario.hubs]
+        visits = [rules.hub_visits] * len(scenario.hubs) + [rules.parking_visits] * len(scenario.parking)
+        self.dispatches = np.array(hubs + [False] * len(scenario.parking), dtype=bool)
+        self.launches = np.array([rules.onboard_robots and limit != 0 for limit in visits], dtype=bool)
+        self._one_visit = np.array([limit == 1 for limit in visits], dtype=bool)
+        limits = [math.inf if hub.capacity is None else hub.capacity for hub in scenario.hubs]
+        self._hub_capacity = np.array(limits + [0] * len(scenario.parking))
+
+    def reasons(self, places: list[int]) -> dict[int, str]:
+        scenario, reasons = self.scenario, {}
+        for place in places:
+            customer = scenario.customers[place - 1 - len(self.dispatches)]
+            if scenario.truck.count == 0:
+                reasons[place] = "There are no trucks: truck.count is 0."
+            elif excess := _overweight(customer, scenario.truck.capacity, "truck"):
+                reasons[place] = f"No truck can carry it: {excess}."
+            elif (truck := self._against_truck(place, customer)) and (robot := self._against_robot(place, customer)):
+                reasons[place] = f"By truck: {truck}. By robot: {robot}."
+        return reasons
+
+    def robot_arrivals(self, place: int) -> Floats:
+        """The earliest arrival of a robot from each site."""
+        return self.robot_start + self._time_out[:, place] * self._pace
+
+    def recoveries(self, place: int, finish: float) -> Floats:
+        """For each site, the hours to spare when a robot that leaves the place at `finish` is recovered there."""
+        with np.errstate(invalid="ignore"):
+            return self.last_recovery - finish - self._time_back[:, place] * self._pace
+
+    def _first_start(self, place: int, service: float, starts: list[tuple[float, float]] | None = None) -> float:
+        """The earliest that a truck can begin `service` hours of work here, or infinity."""
+        stays = [(opens, closes - service) for opens, closes in self.access.presence(place)]
+        possible = overlap(stays, [(self.truck_arrival[place], math.inf)])
+        return next((start for start, _ in overlap(possible, starts or possible)), math.inf)
+
+    def _against_truck(self, place: int, customer: Customer) -> str | None:
+        if customer.served_by == "robot":
+            return "it is a robot-only customer"
+        starts, arrival = self.access.service_starts(place, customer), self.truck_arrival[place]
+        zones = " and ".join(f"zone {zone.id!r}" for zone in self.access.zones(place))
+        if not overlap(starts, self.access.presence(place)):
+            return f"{zones} is closed to trucks throughout its window"
+        if math.isinf(arrival + self.truck_return[place]):
+            return "no way leads from the depot to it and back"
+        if arrival > starts[-1][1] + TOLERANCE:
+            own_end = (customer.window or self.scenario.horizon)[1]
+            return _too_late(arrival, starts[-1][1], "its window" if starts[-1][1] == own_end else zones)
+        start = self._first_start(place, customer.service, starts)
+        if math.isinf(start):
+            return f"no truck can arrive and finish its {_minutes(customer.service)} of service while {zones} is open"
+        overtime = start + customer.service + self.truck_return[place] - self.scenario.horizon[1]
+        return f"the truck would be back {_minutes(overtime)} after the horizon ends" if overtime > TOLERANCE else None
+
+    def _against_robot(self, place: int, customer: Customer) -> str | None:
+        if customer.served_by == "truck":
+            return "it is a truck-only customer"
+        if not self.scenario.sites:
+            return "the scenario has no sites (hubs or parking places) for a robot to start from"
+        if not (self.dispatches | self.launches).any():
+            return "no hub has a robot that may be used, and the rules allow no sortie"
+        if excess := _overweight(customer, self.scenario.robot.capacity, "robot"):
+            return excess
+        hubs = self.dispatches & (self._hub_capacity + TOLERANCE >= customer.demand)
+        if not (hubs | self.launches).any():
+            return _overweight(customer, self._hub_capacity[self.dispatches].max(), "hub")
+        hubs, ends = hubs & self.reachable, self.launches & self.reachable
+        if not (hubs | ends).any():
+            return "no truck can reach a site, stop there and be back within the horizon"
+        return self._against_range(place, hubs, ends) or self._against_time(place, customer, hubs, ends)
+
+    def _against_range(self, place: int, hubs: np.ndarray, ends: np.ndarray) -> str | None:
+        km = self._shortest_trip(place, hubs, ends, ends)
+        if math.isfinite(km):
+            return f"it is out of range: {self._range_shortfall(km)}" if km > self.range else None
+        if ends.sum() == 1 and (ends & self._one_visit).any() and math.isfinite(self.km_out[ends, place][0]):
+            return "a sortie needs two stops, and the rules allow only one at the only usable site"
+        return "no way leads from a site to it and back"
+
+    def _against_time(self, place: int, customer: Customer, hubs: np.ndarray, ends: np.ndarray) -> str | None:
+        opens, closes = customer.window or self.scenario.horizon
+        arrivals = self.robot_arrivals(place)
+        earliest, in_time = arrivals[hubs | ends].min(), arrivals <= closes + TOLERANCE
+        if earliest > closes + TOLERANCE:
+            return _too_late(earliest, closes, "its window")
+        spare = self.recoveries(place, max(earliest, opens) + customer.service)
+        recoveries = ends & (spare >= 0)
+        km = self._shortest_trip(place, hubs & in_time, ends & in_time, recoveries)
+        if km <= self.range:
+            return None
+        if ends.any() and not recoveries.any() and not (hubs & in_time).any():
+            return f"its truck would be back {_minutes(-spare[ends].max())} after the horizon ends"
+        if math.isinf(km):
+            return "no sites allow a trip that meets its window and brings the truck back within the horizon"
+        return f"it is out of range of the sites that can meet its window: {self._range_shortfall(km)}"
+
+    def _shortest_trip(self, place: int, hubs: np.ndarray, launches: np.ndarray, recoveries: np.ndarray) -> float:
+        out, back = self.km_out[:, place], self.km_back[:, place]
+        km = (out + back)[hubs].min(initial=math.inf)
+        out, back = np.where(launches, out, math.inf), np.where(recoveries, back, math.inf)
+        # The best pair is among the two nearest at each end, even where one site may not be both.
+        for launch in np.argsort(out)[:2]:
+            for recovery in np.argsort(back)[:2]:
+                if launch != recovery or not self._one_visit[launch]:
+                    km = min(km, out[launch] + back[recovery])
+        return float(km)
+
+    def _range_shortfall(self, km: float) -> str:
+        return f"the shortest trip is {km:.2f} km, {km - self.range:.3g} km more than the battery's {self.range:.2f} km"
+
+
+def _overweight(customer: Customer, capacity: float | None, carrier: str) -> str | None:
+    if capacity is None or customer.demand <= capacity + TOLERANCE:
+        return None
+    excess = customer.demand - capacity
+    return f"its demand of {customer.demand:g} kg is {excess:g} kg over the {carrier} capacity of {capacity:g} kg"
+
+
+def _too_late(arrival: float, deadline: float, what: str) -> str:
+    late = _minutes(arrival - deadline)
+    return f"the earliest arrival is {format_clock(arrival)}, {late} after {what} closes at {format_clock(deadline)}"
+
+
+def _minutes(hours: float) -> str:
+    return f"{hours * 60:.3g} min" if hours < 1 else f"{hours * 60:.0f} min"
