@@ -1,0 +1,1 @@
+"""The tour model: enumerate undominated tours, then choose among them."""

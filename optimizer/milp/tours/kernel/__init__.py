@@ -1,0 +1,1 @@
+"""The compiled labelling. `search.enumerate_tours` is the way in."""
