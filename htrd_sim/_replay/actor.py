@@ -63,7 +63,6 @@ class Actor:
         self.log("wait", reason)
         yield moment
         self.end("wait", reason)
-        self.after = None  # earlier delays no longer matter
 
     def set_off(self, way: Way) -> None:
         self.log("depart", self.journal.course.places[way.destination].id)

@@ -21,7 +21,7 @@ class Event(NamedTuple):
 
 
 class Activity(NamedTuple):
-    """A stretch of one actor's time. `after` is the activity that set its start, or None where the clock did."""
+    """A stretch of one actor's time. `after` is the activity, its own or another's, that it had to follow."""
 
     actor: str
     vehicle: ActorKind

@@ -1,0 +1,107 @@
+"""Plans under margins, and gives up as little of them as it takes to serve everyone."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from htrd_sim._audit import Audit, audit
+from htrd_sim._robust.margins import Margins, tighten
+from optimizer.outcome import Outcome
+from scenarios.plan import Plan, Unserved, served_customers
+from scenarios.scenario import Scenario
+
+Run = Callable[[Scenario, Plan | None, float], Outcome]
+"""Runs the chosen method from a start plan, for a share of the user's budget."""
+
+_WAIVERS = (0.25, 0.5, 0.75, 1.0)
+_FALLBACKS = ((1, 0.5), (1, 0), (0.5, 1), (0, 1), (0.5, 0.5), (0, 0))  # the shares of time and energy margin kept
+_PROBE = 0.05  # of an attempt's budget
+_INSERTION = 1e-6  # so little that the search only places who is missing, and leaves the others their margins
+_LEFT_OUT = "there was no room left for it in this plan"
+
+
+class Candidate(NamedTuple):
+    """A plan that keeps the true scenario's rules, with its audit there."""
+
+    outcome: Outcome
+    audit: Audit
+
+
+class Planner:
+    """Starts with a plan without margins: the fallback, the price to compare with, and who can be served at all."""
+
+    def __init__(self, scenario: Scenario, run: Run, share: float) -> None:
+        self.scenario, self._run = scenario, run
+        plain = run(scenario, None, share)
+        self.plain = Candidate(plain, audit(scenario, plain.plan))
+        self.wanted = served_customers(scenario, plain.plan)
+        self.iterations, self.seconds, self.interrupted = plain.iterations, plain.seconds, plain.interrupted
+        self.spent = share
+
+    def attempt(self, margins: Margins, start: Plan, share: float) -> Candidate | None:
+        """None if no plan serves as many as the plain one, or if Ctrl-C came before one did."""
+        waivers: dict[str, float] = {}
+        outcome = self.run(tighten(self.scenario, margins), start, share * _PROBE)
+        for waiver in _WAIVERS:
+            if self.interrupted or not (missing := self._missing(outcome.plan)):
+                break
+            waivers |= dict.fromkeys(missing, waiver)
+            outcome = self.run(tighten(self.scenario, margins, waivers), outcome.plan, share * _PROBE)
+        if not self.interrupted:
+            rest = 1 - _PROBE * (1 + len(set(waivers.values())))
+            outcome = self.run(tighten(self.scenario, margins, waivers), outcome.plan, share * rest)
+        return self.judge(outcome) or self._give_way(margins, waivers, outcome.plan, share)
+
+    def run(self, scenario: Scenario, start: Plan, share: float) -> Outcome:
+        outcome = self._run(scenario, start, share)
+        self.iterations += outcome.iterations
+        self.seconds += outcome.seconds
+        self.spent += share
+        self.interrupted |= outcome.interrupted
+        return outcome
+
+    def judge(self, outcome: Outcome) -> Candidate | None:
+        """The plan as it stands in the true scenario, if it is sound there."""
+        served = served_customers(self.scenario, outcome.plan)
+        if len(served) < len(self.wanted):
+            return None
+        known = {entry.customer: entry for entry in self.plain.outcome.plan.unserved}
+        left_out = [customer.id for customer in self.scenario.customers if customer.id not in served]
+        unserved = [known.get(name) or Unserved(customer=name, reason=_LEFT_OUT) for name in left_out]
+        plan = outcome.plan.replace(cost=None, unserved=unserved)
+        result = audit(self.scenario, plan)
+        if any(violation.kind != "unserved" for violation in result.violations):
+            return None
+        return Candidate(replace(outcome, plan=plan.replace(cost=result.cost)), result)
+
+    def finish(self, chosen: Candidate, *notes: str) -> Outcome:
+        """Of the proofs, only those about the true scenario still hold."""
+        plain = self.plain.outcome
+        return replace(
+            chosen.outcome,
+            optimal=False,
+            infeasible=plain.infeasible,
+            bound=plain.bound,
+            proof=plain.proof if plain.infeasible else None,
+            iterations=self.iterations,
+            seconds=self.seconds,
+            interrupted=self.interrupted,
+            notes=(*plain.notes, *notes),
+        )
+
+    def _missing(self, plan: Plan) -> set[str]:
+        served = served_customers(self.scenario, plan)
+        return self.wanted - served if len(served) < len(self.wanted) else set()
+
+    def _give_way(self, margins: Margins, waivers: dict[str, float], plan: Plan, share: float) -> Candidate | None:
+        """For what a later deadline cannot cure: a battery, a zone, the horizon or a full fleet."""
+        late = {one.where for one in audit(self.scenario, plan).violations if one.kind == "time_window"}
+        waivers = {name: waiver for name, waiver in waivers.items() if name not in late}
+        for budget in (_INSERTION, share * _PROBE):
+            for time, energy in _FALLBACKS:
+                if self.interrupted:
+                    return None
+                easier = tighten(self.scenario, margins.scaled(time, energy), waivers)
+                if found := self.judge(self.run(easier, plan, budget)):
+                    return found
+        return None

@@ -1,0 +1,188 @@
+"""`solve --reliability`: plan, simulate, adjust the margins, and confirm on days not seen before."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
+from htrd_sim._robust.margins import Margins
+from htrd_sim._robust.planner import Candidate, Planner, Run
+from htrd_sim._robust.reliability import Reliability
+from htrd_sim._stress import Stress, stress
+from htrd_sim._stress.noise import Spreads
+from htrd_sim._stress.result import wilson
+from optimizer.outcome import Outcome
+from scenarios.errors import InputError
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+
+_HIGHEST_TARGET = 0.999
+_PLAIN_SHARE = 0.16
+_ROUNDS = 7
+_GLANCE_DAYS = 200  # enough to see that a plan is far from the target
+_FAILURES_TO_SEE = 50  # at the target, on the days that a plan is tried on
+_LEAST_FRESH_DAYS = 2000
+_CONFIRMATIONS = 3
+_LEGS_IN_A_CHAIN = 4  # between two waits, typically
+_MOST_CAUTION = 12.0
+_OWN_DAYS = 2**64  # added to the seed, so that these are no days that `htrd stress` can be asked for
+
+
+class Tried(NamedTuple):
+    candidate: Candidate
+    result: Stress
+
+
+def check_reliability(target: Any, noise: Mapping[str, Any] | None = None) -> None:
+    if isinstance(target, bool) or not isinstance(target, Real) or not 0 < float(target) <= _HIGHEST_TARGET:
+        raise InputError(
+            f"reliability: {target!r} is not allowed. Give a share of days above 0 and up to {_HIGHEST_TARGET}, "
+            "such as 0.95."
+        )
+    Spreads(**(noise or {})).by_source()
+
+
+def plan_reliably(
+    scenario: Scenario, target: float, run: Run, *, seed: int, workers: int | None, noise: Mapping[str, Any]
+) -> tuple[Outcome, Reliability]:
+    """The cheapest plan found that holds on `target` of the days, or else the safest. `noise` holds `Spreads`."""
+    check_reliability(target, noise)
+    search = _Search(Planner(scenario, run, _PLAIN_SHARE), float(target), seed, workers, noise)
+    confirmed = None
+    try:
+        search.explore()
+        confirmed = None if search.planner.interrupted else search.confirm()
+    except KeyboardInterrupt:
+        search.planner.interrupted = True
+    ranked = search.ranked()
+    chosen = confirmed.candidate if confirmed else ranked[0].candidate if ranked else search.planner.plain
+    return search.planner.finish(chosen), search.report(chosen, confirmed.result if confirmed else None)
+
+
+class _Search:
+    def __init__(
+        self, planner: Planner, target: float, seed: int, workers: int | None, noise: Mapping[str, Any]
+    ) -> None:
+        self.planner, self.target, self.seed, self.workers, self.noise = planner, target, seed, workers, noise
+        self.days = max(1000, round(_FAILURES_TO_SEE / (1 - target)))
+        self.tried: list[Tried] = []
+
+    def explore(self) -> None:
+        """Caution is counted in standard deviations, for time and for energy apart."""
+        planner = self.planner
+        if planner.interrupted or self._holds(self._try(planner.plain)):
+            return
+        unit = _one_deviation(planner.plain, Spreads(**self.noise))
+        time = energy = _deviations((1 - self.target) / 4)
+        for left in range(_ROUNDS, 0, -1):
+            share = max(1 - planner.spent, 0.02) / left
+            found = planner.attempt(unit.scaled(time, energy), self._start(), share)
+            if found is None or planner.interrupted:
+                if planner.interrupted:
+                    return
+                time, energy = time / 2, energy / 2
+                continue
+            time, energy = self._adjusted(time, energy, self._try(found))
+
+    def confirm(self) -> Tried:
+        """Each plan gets days of its own: the days that picked a plan flatter it."""
+        confirmed: list[Tried] = []
+        for number, (candidate, result) in enumerate(self.ranked()[:_CONFIRMATIONS], start=2):
+            if confirmed and not self._holds(result):
+                break
+            confirmed.append(Tried(candidate, self._stress(candidate, max(_LEAST_FRESH_DAYS, self.days), number)))
+            if self._holds(confirmed[-1].result):
+                break
+        return max(confirmed, key=lambda one: one.result.timing_probability)
+
+    def ranked(self) -> list[Tried]:
+        """Those that meet the target, the cheapest first; then the others, the safest first."""
+        return sorted(
+            self.tried, key=lambda one: (-min(one.result.timing_probability, self.target), one.candidate.audit.cost)
+        )
+
+    def report(self, chosen: Candidate, fresh: Stress | None) -> Reliability:
+        return Reliability(
+            target=self.target,
+            reached=fresh is not None and self._holds(fresh),
+            probability=fresh.timing_probability if fresh else None,
+            confidence_interval=wilson(fresh.timing_probability, fresh.runs) if fresh else None,
+            days=fresh.runs if fresh else 0,
+            cost=chosen.audit.cost,
+            plain_cost=self.planner.plain.audit.cost,
+            plain_probability=self.tried[0].result.timing_probability if self.tried else None,
+            rounds=len(self.tried),
+            main_risk=_main_risk(fresh) if fresh else None,
+        )
+
+    def _start(self) -> Plan:
+        return self.ranked()[0].candidate.outcome.plan
+
+    def _try(self, candidate: Candidate) -> Stress:
+        tours = candidate.outcome.plan.tours
+        if same := next((one for one in self.tried if one.candidate.outcome.plan.tours == tours), None):
+            return same.result
+        result = self._stress(candidate, _GLANCE_DAYS, 1)
+        if 1 - result.timing_probability < 2 * (1 - self.target) + 0.03:
+            result = self._stress(candidate, self.days, 1)
+        self.tried.append(Tried(candidate, result))
+        return result
+
+    def _stress(self, candidate: Candidate, days: int, batch: int) -> Stress:
+        scenario, plan, seed = self.planner.scenario, candidate.outcome.plan, self.seed + batch * _OWN_DAYS
+        workers = 1 if self.workers == 1 else None
+        return stress(scenario, plan, runs=days, seed=seed, workers=workers, **self.noise)
+
+    def _holds(self, result: Stress) -> bool:
+        return result.timing_probability >= self.target
+
+    def _adjusted(self, time: float, energy: float, result: Stress) -> tuple[float, float]:
+        """Moves each caution by the deviations between its risk and its part of the risk allowed."""
+        allowed = 0.8 * (1 - self.target)
+        flat = result.violation_probabilities.get("battery", 0.0)
+        late = max(0.0, 1 - result.timing_probability - flat)
+        floor = 0.5 / result.runs
+
+        def moved(caution: float, risk: float, other: float) -> float:
+            step = _deviations(max(allowed - other, allowed / 2)) - _deviations(min(max(risk, floor), 1 - floor))
+            return min(_MOST_CAUTION, max(0.0, caution + max(-0.5, step)))
+
+        return moved(time, late, flat), moved(energy, flat, late)
+
+
+def _deviations(risk: float) -> float:
+    return NormalDist().inv_cdf(1 - risk)
+
+
+def _one_deviation(plain: Candidate, spreads: Spreads) -> Margins:
+    """The margins that cover one standard deviation of the delay.
+
+    Independent delays add up with the square root of a chain's length. A slower pace and a fixed margin together are
+    the tangent to that curve at a typical chain. The traffic factor grows with the length, so it is all pace.
+    """
+    cv = spreads.by_source()
+    course = plain.audit._journal.course
+    steps = [(way.hours, cv[f"{way.vehicle}_travel"]) for way in course.ways]
+    steps += [(call.hours, cv["service"]) for call in course.calls]
+    hours = sum(length for length, _ in steps) or 1.0
+    typical_spread = sum(length * length * spread for length, spread in steps) / hours
+    root = math.sqrt(_LEGS_IN_A_CHAIN)
+    return Margins(
+        truck=cv["truck_travel"] / root / 2 + cv["traffic"],
+        robot=cv["robot_travel"] / root / 2,
+        service=cv["service"] / root / 2,
+        energy=cv["energy"] * 0.6,  # a trip has about three legs
+        hours=typical_spread * root / 2,
+    )
+
+
+def _main_risk(result: Stress) -> str | None:
+    facts = result.to_dict()
+    risks = [(one["late_probability"], f"lateness at {one['customer']}") for one in facts["customers"]]
+    risks += [(one["banned_probability"], f"a closed zone at {one['customer']}") for one in facts["customers"]]
+    risks += [(one["flat_probability"], f"the battery on the trip to {one['customers'][-1]}") for one in facts["trips"]]
+    risks += [(one["overstay_probability"], f"an overstay in the zone {one['zone']}") for one in facts["zones"]]
+    risks += [(one["overtime_probability"], f"the late return of {one['actor']}") for one in facts["tours"]]
+    chance, words = max(risks, default=(0.0, ""))
+    return words if chance else None

@@ -1,0 +1,105 @@
+"""Things that go wrong on every day of a stress test, on top of the noise."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from htrd_sim._audit.violation import counted, duration
+from htrd_sim._replay.conditions import Conditions, nominal
+from htrd_sim._replay.course import Course
+from htrd_sim._stress.checks import amount, whole
+from scenarios.errors import InputError, suggest
+from scenarios.scenario import Hub
+
+_MOST_HOURS = 1e6
+
+
+@dataclass(frozen=True)
+class LateStart:
+    """The truck of tour number `truck`, counted from 1, is ready `hours` later than planned."""
+
+    truck: int
+    hours: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "truck", whole("LateStart.truck", self.truck, 1))
+        object.__setattr__(self, "hours", amount("LateStart.hours", self.hours, _MOST_HOURS, "0.5"))
+
+    def __str__(self) -> str:
+        return f"truck {self.truck} starts {duration(self.hours)} late"
+
+
+@dataclass(frozen=True)
+class MissingRobot:
+    """The hub with the id `hub` has `count` robots fewer."""
+
+    hub: str
+    count: int = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "count", whole("MissingRobot.count", self.count, 1))
+
+    def __str__(self) -> str:
+        return f"{self.hub} is short of {counted(self.count, 'robot')}"
+
+
+@dataclass(frozen=True)
+class EarlyClosing:
+    """Each opening of the zone with the id `zone` ends `hours` earlier."""
+
+    zone: str
+    hours: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "hours", amount("EarlyClosing.hours", self.hours, _MOST_HOURS, "0.5"))
+
+    def __str__(self) -> str:
+        return f"the zone {self.zone} closes {duration(self.hours)} early"
+
+
+Disruption = LateStart | MissingRobot | EarlyClosing
+
+
+def disrupt(course: Course, disruptions: Iterable[Disruption]) -> tuple[Course, Conditions]:
+    """The course and the conditions of a day with these disruptions and no noise."""
+    delays: dict[int, float] = {}
+    for disruption in disruptions:
+        if isinstance(disruption, LateStart):
+            _check_truck(course, disruption.truck)
+            delays[disruption.truck] = delays.get(disruption.truck, 0.0) + disruption.hours
+        elif isinstance(disruption, MissingRobot):
+            course = _without_robots(course, disruption)
+        elif isinstance(disruption, EarlyClosing):
+            course = _closing_early(course, disruption)
+        else:
+            raise InputError(f"disruptions: {disruption!r} is not one. Use LateStart, MissingRobot or EarlyClosing.")
+    return course, replace(nominal(course), delays=delays)
+
+
+def _check_truck(course: Course, number: int) -> None:
+    numbers = [planned.number for planned in course.rounds]
+    if number not in numbers:
+        remedy = f"Give the number of a tour with stops, up to {numbers[-1]}." if numbers else "No truck goes out."
+        raise InputError(f"late start: the plan has no truck {number}. {remedy}")
+
+
+def _without_robots(course: Course, missing: MissingRobot) -> Course:
+    hubs = {place.id: place for place in course.places if isinstance(place, Hub)}
+    hub = hubs[_known("missing robot", "hub", missing.hub, list(hubs))]
+    if hub.robots is None:
+        raise InputError(f"missing robot: the hub {hub.id!r} has no limit on robots. Give it `robots` first.")
+    smaller = hub.replace(robots=max(0, hub.robots - missing.count))
+    return replace(course, places=tuple(smaller if place is hub else place for place in course.places))
+
+
+def _closing_early(course: Course, closing: EarlyClosing) -> Course:
+    names = [zone.id for zone in course.zones]
+    zone = course.zones[names.index(_known("early closing", "zone", closing.zone, names))]
+    openings = tuple((start, end - closing.hours) for start, end in zone.openings if end - closing.hours >= start)
+    return replace(course, zones=tuple(one._replace(openings=openings) if one is zone else one for one in course.zones))
+
+
+def _known(disruption: str, kind: str, name: str, names: list[str]) -> str:
+    if name not in names:
+        remedy = suggest(str(name), names) if names else f"It has no {kind}s, so leave this out."
+        raise InputError(f"{disruption}: {name!r} is not a {kind} of the scenario. {remedy}")
+    return name

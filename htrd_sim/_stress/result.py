@@ -1,0 +1,132 @@
+"""The result of a stress test."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from htrd_sim._audit import Audit, Violation, tables
+from htrd_sim._stress.disruptions import Disruption
+from htrd_sim._stress.noise import SOURCES, Lognormal
+from htrd_sim._stress.risks import COLUMNS, Risks
+from htrd_sim._stress.tally import Tally, Trial
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_QUANTILES = (5, 25, 50, 75, 95, 99)
+_Z_95 = 1.959963984540054
+_CAUSES_IN_JSON = 20
+
+
+class Stress:
+    """How a plan fared on `runs` random days. Units are hours and kWh.
+
+    `on_time_probability` is the share of days with no violation of any kind, and `confidence_interval` its 95%
+    Wilson interval. `timing_probability` passes over the `standing_violations`, which no quick day can cure, such as
+    a customer left out. `audit` is the plan's audit without noise or disruptions.
+    """
+
+    def __init__(
+        self, audit: Audit, trial: Trial, tally: Tally, disruptions: tuple[Disruption, ...], standing: list[Violation]
+    ) -> None:
+        self._tally, self._risks = tally, Risks(trial.course, tally)
+        self.audit, self.disruptions, self.standing_violations = audit, disruptions, standing
+        self.runs: int = len(tally.costs)
+        self.seed: int = trial.seed
+        samplers = {source: trial.samplers.get(source, Lognormal(0.0)) for source in SOURCES}
+        self.noise: dict[str, float | None] = {
+            source: sampler.cv if isinstance(sampler, Lognormal) else None for source, sampler in samplers.items()
+        }
+        self.timing_probability: float = sum(tally.on_time) / self.runs
+        self.on_time_probability: float = 0.0 if standing else self.timing_probability
+        self.confidence_interval: tuple[float, float] = wilson(self.on_time_probability, self.runs)
+        self.violation_probabilities: dict[str, float] = {
+            kind: days / self.runs for kind, days in tally.kinds.most_common()
+        }
+        self.mean_cost: float = math.fsum(tally.costs) / self.runs
+        self.cost_quantiles: dict[str, float] = {
+            f"p{percent}": float(np.percentile(tally.costs, percent)) for percent in _QUANTILES
+        }
+
+    @cached_property
+    def days(self) -> "pd.DataFrame":
+        """Each day's verdict and cost. With one seed, the rows of two plans are the same days."""
+        import pandas as pd
+
+        holds = np.array(self._tally.on_time, dtype=bool) & (not self.standing_violations)
+        return pd.DataFrame({"day": np.arange(1, self.runs + 1), "holds": holds, "cost": np.array(self._tally.costs)})
+
+    @cached_property
+    def customers(self) -> "pd.DataFrame":
+        """Each customer's chance and size of lateness."""
+        return self._frame("customers")
+
+    @cached_property
+    def trips(self) -> "pd.DataFrame":
+        """Each trip's chance of a flat battery."""
+        return self._frame("trips")
+
+    @cached_property
+    def zones(self) -> "pd.DataFrame":
+        """The chance and length of overstays in each entry zone."""
+        return self._frame("zones")
+
+    @cached_property
+    def meetings(self) -> "pd.DataFrame":
+        """The waiting at each rendezvous."""
+        return self._frame("meetings")
+
+    @cached_property
+    def tours(self) -> "pd.DataFrame":
+        """Each truck's chance of being out beyond the horizon."""
+        return self._frame("tours")
+
+    @cached_property
+    def causes(self) -> "pd.DataFrame":
+        """The legs, services and meetings to which failed days are traced, the largest share first."""
+        return self._frame("causes")
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `htrd stress --json` prints."""
+        risks = {name: tables.records(columns, getattr(self._risks, name)()) for name, columns in COLUMNS.items()}
+        return {
+            "on_time_probability": self.on_time_probability,
+            "confidence_interval": list(self.confidence_interval),
+            "timing_probability": self.timing_probability,
+            "runs": self.runs,
+            "seed": self.seed,
+            "noise": dict(self.noise),
+            "disruptions": [str(disruption) for disruption in self.disruptions],
+            "feasible": self.audit.feasible,
+            "cost": self.audit.cost,
+            "mean_cost": self.mean_cost,
+            "cost_quantiles": dict(self.cost_quantiles),
+            "violation_probabilities": dict(self.violation_probabilities),
+            "standing_violations": [violation.to_dict() for violation in self.standing_violations],
+            "warnings": list(self.audit.warnings),
+            **risks,
+            "causes": risks["causes"][:_CAUSES_IN_JSON],
+        }
+
+    def __repr__(self) -> str:
+        return f"<Stress of {self.audit.scenario.name!r}: holds on {self.on_time_probability:.1%} of {self.runs} days>"
+
+    def _frame(self, name: str) -> "pd.DataFrame":
+        return tables.frame(COLUMNS[name], getattr(self._risks, name)())
+
+
+def wilson(share: float, runs: int) -> tuple[float, float]:
+    """Unlike the usual interval, this one stays honest at shares of 0 and 1."""
+    pull = _Z_95**2 / runs
+    centre = (share + pull / 2) / (1 + pull)
+    half = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return (centre - half if share > 0 else 0.0), (centre + half if share < 1 else 1.0)
+
+
+def percent(share: float) -> str:
+    """Rounds neither a rare event to 0% nor a near certainty to 100%."""
+    if 0 < share < 0.0005 or 0.9995 <= share < 1:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{share:.1%}"

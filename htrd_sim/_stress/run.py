@@ -1,0 +1,89 @@
+"""Sets up a stress test and shares its days out."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from htrd_sim._audit import Audit
+from htrd_sim._audit.result import check_arguments, located
+from htrd_sim._audit.rules import all_faults, standing_faults
+from htrd_sim._jobs import check_workers, run_jobs
+from htrd_sim._replay.course import lay_out
+from htrd_sim._replay.day import replay
+from htrd_sim._stress.blame import Cause, Detective, name_of
+from htrd_sim._stress.checks import whole
+from htrd_sim._stress.days import BLOCK
+from htrd_sim._stress.disruptions import Disruption, disrupt
+from htrd_sim._stress.noise import ENERGY_CV, SERVICE_CV, TRAVEL_CV, Spreads, choose_samplers
+from htrd_sim._stress.result import Stress
+from htrd_sim._stress.tally import Tally, Trial, run_block
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+
+_MOST_RUNS = 10_000_000
+_LEGS_WORTH_PROCESSES = 80_000  # fewer are replayed before the workers would have started
+
+
+def stress(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    runs: int = 1000,
+    seed: int = 0,
+    travel_cv: float = TRAVEL_CV,
+    robot_travel_cv: float | None = None,
+    service_cv: float = SERVICE_CV,
+    energy_cv: float = ENERGY_CV,
+    traffic_cv: float = 0.0,
+    samplers: Mapping[str, Any] | None = None,
+    disruptions: Iterable[Disruption] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[int], None] | None = None,
+) -> Stress:
+    """Replay the plan on `runs` random days.
+
+    Each leg's time, each service and each robot leg's energy is multiplied by a lognormal factor of its own, with
+    mean 1 and the given coefficient of variation. `robot_travel_cv` defaults to `travel_cv`. `traffic_cv` is the
+    spread of one more factor that all truck legs of a day share.
+
+    `samplers` replaces the lognormal for "travel", "truck_travel", "robot_travel", "service", "energy" or "traffic":
+    give a function `(rng, size)` that returns `size` factors, or a frozen scipy.stats distribution.
+
+    The result depends on `seed`, but not on `workers` (default: all cores, for a test long enough to gain) or on the
+    Dask `scheduler`. `on_progress` is called with the number of days done.
+    """
+    check_arguments(scenario, plan)
+    check_workers(workers)
+    runs, seed = whole("runs", runs, 1, _MOST_RUNS), whole("seed", seed, 0)
+    chosen = choose_samplers(Spreads(travel_cv, robot_travel_cv, service_cv, energy_cv, traffic_cv), samplers)
+    scripted = tuple(disruptions) if isinstance(disruptions, Iterable) else (disruptions,)
+
+    planned = lay_out(scenario, plan)
+    audit = Audit(scenario, plan, replay(planned))
+    course, base = disrupt(planned, scripted)
+    calm = replay(course, base)
+    own = {(violation.kind, violation.who, violation.where) for violation in audit.violations}
+    certain = {
+        name: Cause("plan" if name in own else "disruption", name[1], name[2], name[2])
+        for name in map(name_of, all_faults(calm, plan))
+    }
+    trial = Trial(course, base, chosen, seed, Detective(calm, certain), standing_faults(calm, plan))
+    if workers is None and runs * len(course.ways) < _LEGS_WORTH_PROCESSES:
+        workers = 1
+    tally = _run_days(trial, runs, workers, scheduler, on_progress)
+    return Stress(audit, trial, tally, scripted, [located(scenario, calm, fault) for fault in trial.standing])
+
+
+def _run_days(
+    trial: Trial, runs: int, workers: int | None, scheduler: str | None, on_progress: Callable[[int], None] | None
+) -> Tally:
+    jobs = [(trial, first // BLOCK, min(BLOCK, runs - first)) for first in range(0, runs, BLOCK)]
+    tally, early, merged = Tally(), {}, 0
+    for block, part in run_jobs(run_block, jobs, workers=workers, scheduler=scheduler):
+        early[block] = part
+        while merged in early:  # in order, or the sums' last digits would depend on which worker was quicker
+            tally.merge(early.pop(merged))
+            merged += 1
+        if on_progress:
+            on_progress(len(tally.costs))
+    return tally
