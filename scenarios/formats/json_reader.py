@@ -20,7 +20,7 @@ def looks_like_json(text: str) -> bool:
 
 def parse_document(text: str, kind: Kind) -> dict[str, Any]:
     """The object in the text, once it is known to be of this kind and in a version that we can read."""
-    data = _parse(text)
+    data = parse_json(text)
     if not isinstance(data, dict):
         raise InputError(f"holds a list, but a {kind} is one object in {{braces}}. See `htrd schema {kind}`.")
     data.pop("$schema", None)  # a hint for editors
@@ -36,7 +36,7 @@ class _RepeatedKeyError(Exception):
     pass
 
 
-def _parse(text: str) -> Any:
+def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

@@ -1,0 +1,58 @@
+"""A replayed plan as maps, timetables and VRPLIB solutions."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from htrd_sim._audit import Audit, audit
+from htrd_sim._export.map_files import write_geojson, write_geopackage
+from htrd_sim._export.map_layers import layers_of
+from htrd_sim._export.sheets import write_timetable_csv, write_workbook
+from htrd_sim._export.visits import timetable_of
+from scenarios.errors import InputError, suggest
+from scenarios.files import FilePath, check_writable, write_text
+from scenarios.formats.solution import solution_text
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+
+__all__ = ["export", "layers", "timetable"]
+
+
+def export(scenario: Scenario, plan: Plan, path: FilePath) -> Audit:
+    """Write the plan in the format that `path` ends in, and return its audit. A plan with violations is written too.
+
+    `.geojson` and `.gpkg` hold the `layers`, `.csv` and `.xlsx` the `timetable`, and `.sol` a VRPLIB solution.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix not in _WRITERS:
+        raise InputError(f"{path}: cannot export to the ending {suffix!r}. {suggest(suffix, _WRITERS)}")
+    check_writable(path)
+    result = audit(scenario, plan)
+    _WRITERS[suffix](result, path)
+    return result
+
+
+def layers(scenario: Scenario, plan: Plan) -> "dict[str, gpd.GeoDataFrame]":
+    """The layers "routes", "stops", "violations" and "zones", in the scenario's coordinates. Times are hours."""
+    return layers_of(audit(scenario, plan))
+
+
+def timetable(scenario: Scenario, plan: Plan) -> "pd.DataFrame":
+    """One row for each stop of each truck and robot, with what to do there. Times are hours."""
+    return timetable_of(audit(scenario, plan))
+
+
+def _write_solution(result: Audit, path: FilePath) -> None:
+    write_text(path, solution_text(result.scenario, result.plan, result.cost))
+
+
+_WRITERS = {
+    ".geojson": write_geojson,
+    ".gpkg": write_geopackage,
+    ".csv": write_timetable_csv,
+    ".xlsx": write_workbook,
+    ".sol": _write_solution,
+}

@@ -1,0 +1,93 @@
+"""A replayed plan as GeoDataFrames."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from htrd_sim._audit import Audit, Violation
+from htrd_sim._audit.result import leg_path
+from htrd_sim._export.visits import timetable_of
+from scenarios.clock import format_clock
+from scenarios.errors import InputError
+from scenarios.layout import layout_of, repair, to_shape
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+
+GEOMETRY_TYPES = {"routes": "LineString", "stops": "Point", "violations": "Point", "zones": "MultiPolygon"}
+
+Layer = tuple["pd.DataFrame", Any]  # the attributes and their shapes
+
+
+def layers_of(result: Audit) -> "dict[str, gpd.GeoDataFrame]":
+    import geopandas as gpd
+
+    scenario = result.scenario
+    if unplaced := [place.id for place in scenario.places if place.x is None or place.y is None]:
+        raise InputError(
+            f"a map needs x and y, which the place {unplaced[0]!r} lacks. Add them, or export a timetable."
+        )
+    parts = zip(GEOMETRY_TYPES, (_routes(result), _stops(result), _violations(result), _zones(result)), strict=True)
+    return {name: gpd.GeoDataFrame(table, geometry=list(shapes), crs=scenario.crs) for name, (table, shapes) in parts}
+
+
+def _routes(result: Audit) -> Layer:
+    """One line for each tour, sortie and hub trip."""
+    moves = result.activities.dropna(subset="leg")
+    truck_legs = dict(list(moves[moves["trip"].isna()].groupby("tour")["leg"]))
+    robot_legs = dict(list(moves.groupby("trip")["leg"]))
+    rows, lines = [], []
+    for tour in result.tours.itertuples():
+        rows.append((tour.actor, "tour", tour.actor, tour.departure, tour.back, tour.km, tour.load))
+        lines.append(_line(result, truck_legs.get(tour.tour, ())))
+    for trip in result.trips.itertuples():
+        rows.append((trip.actor, trip.kind, trip.truck, trip.start, trip.end, trip.km, trip.load))
+        lines.append(_line(result, robot_legs.get(trip.trip, ())))
+    return _table(rows, ["vehicle", "kind", "truck"], ["start", "end", "km", "load_kg"]), lines
+
+
+def _line(result: Audit, legs: Any) -> shapely.LineString | None:
+    paths = [leg_path(result, int(leg))[0] for leg in dict.fromkeys(legs)]
+    if not paths:
+        return None
+    corners = layout_of(result.scenario).from_plane(np.vstack(paths))
+    return shapely.remove_repeated_points(shapely.LineString(corners.round(9)))
+
+
+def _stops(result: Audit) -> Layer:
+    table = timetable_of(result)
+    return _as_points(table, table["arrive"].fillna(table["depart"]))
+
+
+def _violations(result: Audit) -> Layer:
+    words = [part.name for part in fields(Violation) if part.type is str]
+    numbers = [part.name for part in fields(Violation) if part.type is not str]
+    table = _table([[getattr(fault, key) for key in words + numbers] for fault in result.violations], words, numbers)
+    return _as_points(table, table["when"])
+
+
+def _as_points(table: "pd.DataFrame", hours: "pd.Series") -> Layer:
+    """`time` is for labels."""
+    points = [None if np.isnan(x) else shapely.Point(x, y) for x, y in zip(table["x"], table["y"], strict=True)]
+    return table.drop(columns=["x", "y"]).assign(
+        time=hours.map(format_clock, na_action="ignore").astype(object)
+    ), points
+
+
+def _zones(result: Audit) -> Layer:
+    zones = result.scenario.zones
+    hours = [", ".join("-".join(map(format_clock, opening)) for opening in zone.openings) for zone in zones]
+    rows = [(zone.id, zone.ban, text) for zone, text in zip(zones, hours, strict=True)]
+    parts = [shapely.get_parts(shapely.orient_polygons(repair(to_shape(zone.geometry)))) for zone in zones]
+    return _table(rows, ["id", "ban", "open"], []), [shapely.MultiPolygon(list(polygons)) for polygons in parts]
+
+
+def _table(rows: list[Any], words: list[str], numbers: list[str]) -> "pd.DataFrame":
+    """Columns have their types even where there are no rows."""
+    import pandas as pd
+
+    types = dict.fromkeys(words, object) | dict.fromkeys(numbers, float)
+    return pd.DataFrame(rows, columns=list(types)).astype(types)
