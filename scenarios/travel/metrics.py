@@ -11,4 +11,8 @@ from scenarios.travel.plane import PlaneTravel
 def travel_of(scenario: Scenario) -> Travel:
     if scenario.travel.metric == "matrix":
         return MatrixTravel(scenario)
+    if scenario.travel.metric == "streets":
+        from scenarios.travel.streets import StreetTravel  # scipy is slow to import
+
+        return StreetTravel(scenario)
     return PlaneTravel(scenario)

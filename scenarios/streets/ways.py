@@ -1,0 +1,93 @@
+"""The map's ways and areas, each with what trucks and robots may do on it."""
+
+from collections import Counter
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from scenarios.streets.access import HIGHWAYS, Tags, Use, robot_use, truck_use
+from scenarios.streets.conditions import Day
+from scenarios.streets.sources import Feature
+
+_AREA_KINDS = ("pedestrian", "footway", "platform")
+_MOST_ENTRANCES = 24
+_HAIR = 1e-7  # degrees: about a centimetre
+
+
+class Way(NamedTuple):
+    """`shape` is one line or, for a square, one polygon."""
+
+    shape: shapely.Geometry
+    tags: Tags
+    truck: Use
+    robot: Use
+
+
+def read_ways(features: list[Feature], day: Day) -> tuple[list[Way], list[Way]]:
+    """The lines, and the areas."""
+
+    @cache
+    def uses(tags: tuple[tuple[str, str], ...]) -> tuple[Use, Use]:
+        return truck_use(dict(tags), day), robot_use(dict(tags), day)
+
+    features = [feature for feature in features if feature.tags.get("highway") in HIGHWAYS]
+    parts, owners = shapely.get_parts(np.array([feature.shape for feature in features], object), return_index=True)
+    lines, areas = [], []
+    for shape, owner, length, dimensions in zip(
+        parts, owners, shapely.length(parts), shapely.get_dimensions(parts), strict=True
+    ):
+        if length == 0:
+            continue
+        tags = features[owner].tags
+        way = Way(shape, tags, *uses(tuple(item for item in tags.items() if item[0] != "name")))
+        if dimensions == 1:
+            lines.append(way)
+        elif tags.get("area", "yes" if tags["highway"] in _AREA_KINDS else "no") == "yes":
+            areas.append(way)
+        else:  # a closed way, such as a roundabout
+            lines += _outline(way)
+    return lines, areas
+
+
+def unknown_kinds(features: list[Feature]) -> Counter[str]:
+    """How many lines there are of each `highway` that has no rule."""
+    kinds = (feature for feature in features if feature.tags.get("highway", "road") not in HIGHWAYS)
+    return Counter(feature.tags["highway"] for feature in kinds if shapely.get_dimensions(feature.shape) == 1)
+
+
+def outlines_of(areas: list[Way]) -> list[Way]:
+    return [line for area in areas for line in _outline(area)]
+
+
+def ways_across(areas: list[Way], lines: list[Way]) -> list[Way]:
+    """Straight ways over each area, between the points at which other ways reach it."""
+    if not areas:
+        return []
+    shapes = np.array([line.shape for line in lines], dtype=object)
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    _, number, uses = np.unique(points @ (1, 1j), return_inverse=True, return_counts=True)
+    is_end = (np.diff(owner, prepend=-1) > 0) | (np.diff(owner, append=len(lines)) > 0)
+    is_ring = shapely.is_closed(shapes)[owner]
+    is_shared = uses[number] - np.bincount(number, is_end & is_ring)[number] / 2 > 1
+    on_the_ground = np.array([line.robot.direction is not None and line.robot.stopping for line in lines])[owner]
+    index = shapely.STRtree(shapely.points(points))
+    across = []
+    for area in areas:
+        floor = shapely.make_valid(area.shape).buffer(_HAIR)
+        near = index.query(floor, predicate="covers")
+        on_outline = np.isin(points[near] @ (1, 1j), shapely.get_coordinates(area.shape) @ (1, 1j))
+        # Inside the area only dead ends count: a way that runs on may lie on another level.
+        dead_end = is_end[near] & ~is_ring[near] & ~is_shared[near] & on_the_ground[near]
+        entrances = np.unique(points[near[np.where(on_outline, is_shared[near], dead_end)]], axis=0)
+        entrances = entrances[:: -(-len(entrances) // _MOST_ENTRANCES) or 1]
+        if len(entrances) > 1:
+            chords = shapely.linestrings(np.array(list(combinations(entrances, 2))))
+            across += [area._replace(shape=chord) for chord in chords[shapely.covers(floor, chords)]]
+    return across
+
+
+def _outline(area: Way) -> list[Way]:
+    return [area._replace(shape=shapely.LineString(ring)) for ring in shapely.get_rings(area.shape)]
