@@ -1,6 +1,7 @@
 """The map's ways and areas, each with what trucks and robots may do on it."""
 
 from collections import Counter
+from collections.abc import Iterator
 from functools import cache
 from itertools import combinations
 from typing import NamedTuple
@@ -11,9 +12,12 @@ import shapely
 from scenarios.streets.access import HIGHWAYS, Tags, Use, robot_use, truck_use
 from scenarios.streets.conditions import Day
 from scenarios.streets.sources import Feature
+from scenarios.travel.base import Floats
+from scenarios.travel.obstacles import straight
 
 _AREA_KINDS = ("pedestrian", "footway", "platform")
-_MOST_ENTRANCES = 24
+_MOST_ENTRANCES = 60
+_DETOUR = 1.1  # a straight way across is left out where the others are at most this much longer
 _HAIR = 1e-7  # degrees: about a centimetre
 
 
@@ -24,6 +28,7 @@ class Way(NamedTuple):
     tags: Tags
     truck: Use
     robot: Use
+    is_outline: bool = False
 
 
 def read_ways(features: list[Feature], day: Day) -> tuple[list[Way], list[Way]]:
@@ -59,7 +64,7 @@ def unknown_kinds(features: list[Feature]) -> Counter[str]:
 
 
 def outlines_of(areas: list[Way]) -> list[Way]:
-    return [line for area in areas for line in _outline(area)]
+    return [line._replace(is_outline=True) for area in areas for line in _outline(area)]
 
 
 def ways_across(areas: list[Way], lines: list[Way]) -> list[Way]:
@@ -84,9 +89,22 @@ def ways_across(areas: list[Way], lines: list[Way]) -> list[Way]:
         entrances = np.unique(points[near[np.where(on_outline, is_shared[near], dead_end)]], axis=0)
         entrances = entrances[:: -(-len(entrances) // _MOST_ENTRANCES) or 1]
         if len(entrances) > 1:
-            chords = shapely.linestrings(np.array(list(combinations(entrances, 2))))
-            across += [area._replace(shape=chord) for chord in chords[shapely.covers(floor, chords)]]
+            across += [area._replace(shape=chord) for chord in _chords(entrances, floor)]
     return across
+
+
+def _chords(entrances: Floats, floor: shapely.Geometry) -> Iterator[shapely.LineString]:
+    """The shortest first, as they may make longer ones needless."""
+    pairs = np.array(list(combinations(range(len(entrances)), 2)))
+    chords = shapely.linestrings(entrances[pairs])
+    lengths = straight(np.diff(entrances[pairs], axis=1)[:, 0] * (np.cos(np.radians(entrances[0, 1])), 1))
+    known = np.where(np.eye(len(entrances)), 0, np.inf)
+    for number in np.argsort(lengths, kind="stable"):
+        one, other = pairs[number]
+        if known[one, other] > _DETOUR * lengths[number] and floor.covers(chords[number]):
+            by_chord = known[:, [one]] + lengths[number] + known[other]
+            known = np.minimum(known, np.minimum(by_chord, by_chord.T))
+            yield chords[number]
 
 
 def _outline(area: Way) -> list[Way]:

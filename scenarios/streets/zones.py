@@ -27,9 +27,7 @@ def map_zones(lines: list[Way], areas: list[Way], plane: Projection) -> "GeoData
 
     by_hours: dict[Hours, list[Way]] = defaultdict(list)
     for way in (*lines, *areas):
-        if way.truck.hours or (
-            way.tags["highway"] == "pedestrian" and not (way.truck.direction or is_tunnel(way.tags))
-        ):
+        if _makes_a_zone(way):
             by_hours[way.truck.hours or ()].append(way)
     # A zone has no levels. It may close a service tunnel beneath it, but must not close a through road.
     streets = [way for way in lines if way.truck.direction and (way.truck.stopping or way.tags["highway"] != "service")]
@@ -45,6 +43,11 @@ def map_zones(lines: list[Way], areas: list[Way], plane: Projection) -> "GeoData
                 shape = shapely.transform(area, lambda points: plane.from_plane(points).round(9))
                 rows.append((f"{name} ({taken[name]})" if taken[name] > 1 else name, "entry", list(hours), shape))
     return GeoDataFrame(rows, columns=["id", "ban", "open", "geometry"], geometry="geometry", crs="EPSG:4326")
+
+
+def _makes_a_zone(way: Way) -> bool:
+    for_walking = way.tags["highway"] == "pedestrian" and way.truck.direction is None and not is_tunnel(way.tags)
+    return not way.is_outline and (for_walking or way.truck.hours is not None)
 
 
 def _clusters(ways: list[Way], plane: Projection) -> Iterator[tuple[str, shapely.Geometry]]:

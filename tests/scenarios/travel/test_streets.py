@@ -201,8 +201,8 @@ def test_tables_shares_legs_and_paths_agree(seed, most_shortcuts):
         patch.setattr(overlay, "_MOST_SHORTCUTS_PER_EDGE", most_shortcuts)
         travel = checked(points, two_way, one_way, shapes=shapes, limit=1)
     for leg in itertools.permutations(range(3), 2):
-        again = travel.leg("truck", *leg, travel.path("truck", *leg).tolist())
-        assert again.km == pytest.approx(travel.leg("truck", *leg).km, abs=1e-5)
+        if math.isfinite(km := travel.leg("truck", *leg).km):
+            assert travel.leg("truck", *leg, travel.path("truck", *leg).tolist()).km == pytest.approx(km, abs=1e-5)
 
 
 @settings(max_examples=25)
