@@ -1,0 +1,113 @@
+"""`htrd build`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from htrd_sim._cli import output
+from htrd_sim._cli.options import JsonOption, OutputOption, check_output
+from scenarios.errors import InputError
+
+if TYPE_CHECKING:
+    from scenarios.geo.summary import Summary
+
+_READING, _STREETS = "How files are read", "With --streets"
+
+
+def _option(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+def command(
+    customers: Annotated[
+        str,
+        _option("--customers", "FILE", "`id, lon, lat, demand_kg, window_start, window_end, service_min, served_by`"),
+    ],
+    sites: Annotated[
+        str, _option("--sites", "FILE", "`id, kind, lon, lat, robots, service_min`; kind is depot, hub or parking.")
+    ],
+    path: OutputOption,
+    zones: Annotated[
+        str | None, _option("--zones", "FILE", "Polygons with `id`, `ban` and `open`, such as 06:00-11:00.")
+    ] = None,
+    streets: Annotated[str | None, _option("--streets", "FILE", "An .osm.pbf extract, or a layer of lines.")] = None,
+    settings: Annotated[Path | None, _option("--settings", "FILE", "Vehicles and rules, as TOML or JSON.")] = None,
+    horizon: Annotated[
+        str | None,
+        _option("--horizon", "SPAN", "When trucks may be out. Default: 08:00-18:00, widened to hold every window."),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        _option("--column", "FIELD=TITLE", "Which column holds a field: `demand_kg=Paino`. May be repeated.", _READING),
+    ] = None,
+    crs: Annotated[
+        str | None,
+        _option("--crs", "CODE", "The coordinate system of files that name none: EPSG:3067, or km.", _READING),
+    ] = None,
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The encoding of text that is not Unicode: cp1251.", _READING)
+    ] = None,
+    decimal: Annotated[
+        str | None, _option("--decimal", "point|comma", "The decimal mark, where 1,250 is ambiguous.", _READING)
+    ] = None,
+    map_zones: Annotated[
+        bool, _option("--map-zones", None, "Add the map's pedestrian areas and delivery streets as zones.", _STREETS)
+    ] = False,
+    weekday: Annotated[
+        str | None, _option("--weekday", "DAY", "The day whose delivery hours apply. Default: Monday.", _STREETS)
+    ] = None,
+    snap_limit: Annotated[
+        float | None, _option("--snap-limit", "KM", "How far a place may lie from its street.", _STREETS)
+    ] = None,
+    suggest_parking: Annotated[
+        bool, _option("--suggest-parking", None, "Add parking places along zone edges and at the map's car parks.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Make a scenario from tables and maps: CSV, Excel, GeoJSON, GeoPackage, shapefiles and OpenStreetMap.
+
+    `FILE:NAME` picks one sheet or layer of a file.
+    """
+    from scenarios.formats.io import write_scenario
+    from scenarios.geo.build import build
+    from scenarios.geo.sources import split_part
+
+    check_output(path, settings, *(split_part(file, "")[0] for file in (customers, sites, zones, streets) if file))
+    summaries: list[Summary] = []
+    with output.working("Building the scenario"):
+        scenario = build(
+            customers,
+            sites,
+            zones=zones,
+            streets=streets,
+            settings=settings,
+            horizon=horizon,
+            columns=_mapping(columns or []),
+            crs=crs,
+            encoding=encoding,
+            decimal=decimal,
+            map_zones=map_zones,
+            weekday=weekday,
+            snap_limit=snap_limit,
+            suggest_parking=suggest_parking,
+            on_summary=summaries.append,
+        )
+    write_scenario(scenario, path)
+    if as_json:
+        output.print_json({"scenario": path, **summaries[0].to_dict()})
+        return
+    for heading, lines in summaries[0].sections().items():
+        output.say(heading, "bold")
+        for line in lines:
+            output.say(f"  {line}")
+        output.say()
+    output.say(f"Wrote {path}")
+
+
+def _mapping(choices: list[str]) -> dict[str, str]:
+    if faulty := [choice for choice in choices if "=" not in choice]:
+        raise InputError(
+            *(f"--column: {choice!r} has no '='. Write FIELD=TITLE: demand_kg=Paino." for choice in faulty)
+        )
+    return {field.strip(): title for field, _, title in (choice.partition("=") for choice in choices)}

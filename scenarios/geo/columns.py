@@ -1,0 +1,133 @@
+"""Which column holds which field."""
+
+import difflib
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from scenarios.errors import InputError, suggest
+from scenarios.geo.fields import FIELDS, Field, Role
+from scenarios.geo.reading import Reading, some
+from scenarios.geo.sheet import Sheet
+from scenarios.geo.text import as_text, keyword
+
+_BRACKETS = re.compile(r"[(\[].*[)\]]")
+_MISSPELLED = 0.8  # difflib's ratio
+_CHOSEN, _EXACT, _ALIAS, _HINT = range(4)
+
+
+class Column(NamedTuple):
+    position: int
+    title: str
+    unit: str | None
+    rank: int = _CHOSEN
+
+
+def recognise(title: Any, role: Role) -> tuple[Field, str | None, int] | None:
+    """The field that a title names, its unit, and how surely."""
+    word, bare = keyword(title), keyword(_BRACKETS.sub("", as_text(title)))
+    for field in FIELDS[role]:
+        for rank, names in ((_ALIAS, field.aliases), (_HINT, field.hints)):
+            for name in names.split():
+                unit = word.removeprefix(name).removeprefix("in")
+                if word == name or (bare == name and not field.units):
+                    return field, None, _EXACT if word == keyword(field.name) else rank
+                if word.startswith(name) and unit in field.units and (len(unit) > 1 or _own_unit(title, field)):
+                    return field, unit, _EXACT if word == keyword(field.name) else rank
+    return None
+
+
+def known_fields(titles: Sequence[Any], role: Role, reading: Reading) -> set[str]:
+    """The fields that these cells would give as a header."""
+    words = {keyword(title) for title in titles} - {""}
+    found = {match[0].name for title in titles if (match := recognise(title, role))}
+    return found | {field.name for _, field, _, title in _choices(role, reading) if keyword(title) in words}
+
+
+def match_columns(sheet: Sheet, role: Role, reading: Reading) -> dict[str, Column]:
+    """Columns by field. Misspelled and rival titles are faults; unrelated ones get a note."""
+    candidates = _chosen_columns(sheet, role, reading)
+    settled = set(candidates)
+    taken = {column.position for columns in candidates.values() for column in columns}
+    for position, title in enumerate(sheet.header):
+        if position not in taken and (match := recognise(title, role)) and match[0].name not in settled:
+            field, unit, rank = match
+            candidates.setdefault(field.name, []).append(Column(position, title, unit, rank))
+    columns = {name: _best(name, rivals, sheet, reading) for name, rivals in candidates.items() if rivals}
+    used = {column.position for column in columns.values()}
+    unused = [title for position, title in enumerate(sheet.header) if title and position not in used]
+    wanted = [field for field in FIELDS[role] if field.name not in candidates and _could_matter(field, columns, sheet)]
+    for title in unused:
+        if meant := _misspelling_of(title, wanted):
+            reading.faults.append(
+                f"{sheet.source}: the column {title!r} is not known. Did you mean {meant!r}? Rename it, or give "
+                f'--column "{meant}={title}". If it is something else, give --column {meant}=none.'
+            )
+    if unused:
+        reading.notes.append(f"{sheet.source}: columns passed over: {some(unused, 12)}.")
+    return columns
+
+
+def check_choices(reading: Reading) -> None:
+    """Each key of the user's mapping must name a field."""
+    valid = {key for role in FIELDS for key, *_ in _choices(role, reading)}
+    names = dict.fromkeys(field.name for fields in FIELDS.values() for field in fields)
+    if unknown := [key for key in reading.columns if key not in valid]:
+        raise InputError(*(f"--column: {key!r} is not a field. {suggest(str(key), names)}" for key in unknown))
+
+
+def _choices(role: Role, reading: Reading) -> Iterator[tuple[str, Field, str | None, str]]:
+    """The user's mapping for this table. A key such as `sites.id` is for one table, and so comes last and wins."""
+    for key, title in sorted(reading.columns.items(), key=lambda choice: "." in str(choice[0])):
+        table, _, name = str(key).rpartition(".")
+        if table in ("", role) and (match := recognise(name, role)):
+            yield key, match[0], match[1], title
+
+
+def _chosen_columns(sheet: Sheet, role: Role, reading: Reading) -> dict[str, list[Column]]:
+    chosen: dict[str, list[Column]] = {}
+    for key, field, unit, title in _choices(role, reading):
+        titles = list(enumerate(sheet.header))
+        found = [entry for entry in titles if entry[1] == as_text(title)]
+        found = found or [entry for entry in titles if keyword(entry[1]) == keyword(title) != ""]
+        if found or keyword(title) in ("", "none"):
+            chosen[field.name] = [Column(position, name, unit or _own_unit(name, field)) for position, name in found]
+            reading.columns_used.add(key)
+    return chosen
+
+
+def _own_unit(title: Any, field: Field) -> str | None:
+    last_word = keyword(re.split(r"[\s_(\[]", as_text(title))[-1])
+    return last_word if last_word in field.units else None
+
+
+def _best(name: str, rivals: list[Column], sheet: Sheet, reading: Reading) -> Column:
+    best = min(rivals, key=lambda column: column.rank)
+    equals = [column.title for column in rivals if column.rank == best.rank]
+    if len(equals) > 1 and best.rank == _HINT and name == "name":
+        return best
+    if len(equals) > 1:
+        remedy = f'Choose one with --column "{name}={equals[0]}".' if len(set(equals)) > 1 else "Remove or rename one."
+        reading.faults.append(f"{sheet.source}: the columns {some(equals)} could each be {name}. {remedy}")
+    return best._replace(unit=best.unit or sheet.units.get(best.position))
+
+
+def _could_matter(field: Field, columns: dict[str, Column], sheet: Sheet) -> bool:
+    if field.name in ("lon", "lat", "x", "y", "wkt"):
+        return not (sheet.is_layer or "wkt" in columns or any({*pair} <= {*columns} for pair in ("xy", ("lon", "lat"))))
+    if field.name.startswith("window"):
+        return not ("window" in columns or {"window_start", "window_end"} <= {*columns})
+    return True
+
+
+def _misspelling_of(title: str, fields: list[Field]) -> str | None:
+    words = {keyword(title), keyword(_BRACKETS.sub("", title))}
+    likeness = [
+        (1.0 if sorted(word) == sorted(name) else difflib.SequenceMatcher(None, word, name).ratio(), field.name)
+        for field in fields
+        for name in (keyword(field.name), *field.aliases.split())
+        for word in words
+        if len(name) > 2 and word[:1] == name[:1]  # "height" is no slip for "weight"
+    ]
+    ratio, name = max(likeness, default=(0.0, ""))
+    return name if ratio >= _MISSPELLED else None
