@@ -1,11 +1,12 @@
 """Runs independent jobs, in local processes or on a Dask cluster."""
 
+import logging
 import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
 from itertools import islice
 from numbers import Integral
 from typing import Any, TypeVar
@@ -75,7 +76,7 @@ def _in_processes(
     ) from failure
 
 
-def _in_one_pool(function: Callable[[Job], Answer], jobs: dict[int, Job], count: int) -> Any:
+def _in_one_pool(function: Callable[[Job], Answer], jobs: dict[int, Job], count: int) -> Generator[tuple[int, Answer]]:
     from concurrent.futures import FIRST_COMPLETED, wait
 
     from joblib.externals.loky import ProcessPoolExecutor
@@ -112,7 +113,7 @@ def _on_cluster(
 ) -> Iterator[tuple[int, Answer]]:
     queue = iter(waiting.items())
     running: dict[Any, int] = {}
-    with _connect(address) as client:
+    with _connection(address) as client:
         while True:
             room = max(0, 4 * _threads(client, address) - len(running))
             for number, job in islice(queue, room):
@@ -120,8 +121,23 @@ def _on_cluster(
                 running[client.submit(lambda job=job: function(job), pure=False)] = number
             if not running:
                 return
-            for future in _finished(running, address):
+            for future in _finished(running):
                 yield running.pop(future), _answer(future, address)
+
+
+@contextmanager
+def _connection(address: str) -> Iterator[Any]:
+    client = _connect(address)
+    try:
+        yield client
+    finally:
+        # A client that is closed while it looks for a lost scheduler logs a traceback.
+        log = logging.getLogger("distributed.client")
+        was_off, log.disabled = log.disabled, True
+        try:
+            client.close()
+        finally:
+            log.disabled = was_off
 
 
 def _connect(address: str) -> Any:
@@ -154,18 +170,12 @@ def _threads(client: Any, address: str) -> int:
     raise InputError(f"scheduler: the cluster at {address!r} has no workers. Start some with `dask worker {address}`.")
 
 
-def _finished(running: Iterable[Any], address: str) -> list[Any]:
+def _finished(running: Iterable[Any]) -> list[Any]:
     """Returns after a short while even with nothing, so that the cluster's health is looked at again."""
-    from concurrent.futures import CancelledError
-
-    from distributed import wait
-
-    try:
-        return list(wait(list(running), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED").done)
-    except TimeoutError:
-        return []
-    except CancelledError:
-        raise _lost(address) from None
+    deadline = time.monotonic() + _POLL_SECONDS
+    while not (done := [future for future in running if future.done()]) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return done
 
 
 def _answer(future: Any, address: str) -> Any:
