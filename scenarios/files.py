@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -19,30 +20,41 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
 
 
 def read_text(path: FilePath) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a mark; anything else is read as Windows-1252."""
+    """UTF-8, UTF-16 or UTF-32, with or without a mark; or else Western text in Windows-1252."""
     try:
         raw = Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name and the folder.") from None
-    marked = [encoding for mark, encoding in _MARKS if raw.startswith(mark)][:1]
-    if not marked and b"\0" in raw[:200]:
-        marked = ["utf-16-be" if raw[:200:2].count(0) > raw[1:200:2].count(0) else "utf-16-le"]
-    for encoding in marked or ["utf-8", "cp1252"]:
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{path}: is not text in a known encoding. Save it as UTF-8.")
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None) or _unmarked_encoding(raw)
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].decode(encoding, errors="replace").count("\n") + 1
+        raise InputError(f"{path}: line {line}: is not text in a known encoding. Save the file as UTF-8.") from None
+
+
+def _unmarked_encoding(raw: bytes) -> str:
+    even, odd = raw[:200:2].count(0), raw[1:200:2].count(0)
+    if max(even, odd) > len(raw[:200]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    # Damaged UTF-8 and other scripts would decode as Windows-1252 too, but into nonsense.
+    western = not raw.isascii() and raw.decode(errors="ignore").isascii() and not _NOT_WESTERN.search(raw)
+    return "cp1252" if western else "utf-8"
 
 
 def check_writable(path: FilePath) -> None:
     """Fail before long work, not after it."""
     target = Path(path)
-    folder = next(parent for parent in target.absolute().parents if parent.exists())
-    if target.is_dir():
+    try:
+        is_folder = target.is_dir()
+        folder = next((parent for parent in target.absolute().parents if parent.exists()), target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another name or place.") from None
+    if is_folder:
         raise InputError(f"{path}: is a folder. Give the name of a file to write.")
     if not folder.is_dir() or not (target.exists() or os.access(folder, os.W_OK)):
         raise InputError(f"{path}: cannot be written, as {folder} is not a writable folder. Choose another place.")

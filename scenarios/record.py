@@ -83,13 +83,13 @@ def _not_blank(text: str) -> str:
     return text
 
 
-_HUGE = 1e12  # beyond this, a float cannot tell values one tolerance apart from rounding noise by far
+HUGE = 1e12  # beyond this, a float cannot tell values one tolerance apart from rounding noise by far
 
 Id = Annotated[str, Field(strict=True), AfterValidator(_not_blank)]
 Flag = Annotated[bool, Field(strict=True)]
-Number = Annotated[float, Field(strict=True, ge=-_HUGE, le=_HUGE)]
-Amount = Annotated[float, Field(strict=True, ge=0, le=_HUGE)]
-Positive = Annotated[float, Field(strict=True, gt=0, le=_HUGE)]
+Number = Annotated[float, Field(strict=True, ge=-HUGE, le=HUGE)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=HUGE)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=HUGE)]
 Count = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(_whole)]
 WholeNumber = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
 Point = tuple[Number, Number]

@@ -30,6 +30,8 @@ _WANTED = {
 def explain(error: ValidationError, model: Any, data: Any) -> InputError:
     problems = []
     for fault in error.errors()[:_MOST_PROBLEMS]:
+        if fault["type"] == "too_short" and len(fault["input"]) >= fault["ctx"]["min_length"]:
+            continue  # it is short only without its faulty entries, which are told on their own
         place, sentences = _describe(fault, model)
         where = _locate(place, data)
         problems += [f"{where}: {sentence}" if where else sentence for sentence in sentences]

@@ -1,13 +1,13 @@
 """A zone as data: its outline and the hours in which trucks are allowed."""
 
-import math
+import reprlib
 from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from scenarios.clock import parse_clock
-from scenarios.record import TOLERANCE, Id, Interval, Record
+from scenarios.record import HUGE, TOLERANCE, Id, Interval, Record
 
 
 class Geometry(Record):
@@ -30,19 +30,20 @@ class Geometry(Record):
             for ring in polygon if isinstance(polygon, tuple) else (polygon,):
                 if not (isinstance(ring, tuple) and len(ring) >= 3 and all(map(_is_position, ring))):
                     raise ValueError(
-                        f"{str(ring)[:60]} is not a ring of a {self.type}. A Polygon is a list of rings, and a ring "
-                        "is a list of three or more [x, y] pairs of finite numbers."
+                        f"{reprlib.repr(ring)[:60]} is not a ring of a {self.type}. A Polygon is a list of rings, "
+                        "and a ring is a list of three or more [x, y] pairs of finite numbers."
                     )
         return self
 
 
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+def _frozen(value: Any, depth: int = 4) -> Any:
+    """A MultiPolygon is four lists deep."""
+    return tuple(_frozen(part, depth - 1) for part in value) if depth and isinstance(value, list | tuple) else value
 
 
 def _is_position(value: Any) -> bool:
-    numbers = isinstance(value, tuple) and all(isinstance(axis, Real) and math.isfinite(axis) for axis in value)
-    return numbers and len(value) in (2, 3)
+    numbers = isinstance(value, tuple) and all(isinstance(axis, Real) for axis in value)
+    return numbers and len(value) in (2, 3) and all(abs(axis) <= HUGE for axis in value)
 
 
 def _split_at_midnight(intervals: Any) -> Any:

@@ -28,6 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _fail(error.problems, _BAD_INPUT)
         except _UsageError as error:
             return _fail([_usage_problem(error)], _BAD_INPUT)
+        except OSError as error:
+            return _fail([f"The system refused: {error}. Check the disk and the permissions."], _BAD_INPUT)
         except MemoryError:
             return _fail(["There is not enough memory. Use a smaller scenario or fewer workers."], _BAD_INPUT)
         except (KeyboardInterrupt, typer.Abort):

@@ -1,5 +1,6 @@
 """The parameters that several commands share. A command gives the default: `rounding: RoundingOption = NO_ROUNDING`."""
 
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -57,5 +58,6 @@ def check_output(path: Path | None, *inputs: Path | None) -> None:
         return
     check_writable(path)
     for source in inputs:
-        if source is not None and path.is_file() and source.is_file() and path.samefile(source):
-            raise InputError(f"{path}: is also an input, and writing would destroy it. Choose another name.")
+        with suppress(OSError):  # a new output, or an input whose reader will explain
+            if source is not None and path.is_file() and path.samefile(source):
+                raise InputError(f"{path}: is also an input, and writing would destroy it. Choose another name.")

@@ -4,6 +4,7 @@ Results go to stdout, through `say` or `print_json`. Notes, errors and progress 
 to stderr as well.
 """
 
+import io
 import json
 import math
 import os
@@ -80,8 +81,10 @@ def print_raw(text: str, stream: TextIO | None = None) -> None:
     try:
         stream.write(text)
         stream.flush()
-    except BrokenPipeError:
+    except OSError as error:
         _discard(stream)
+        if not isinstance(error, BrokenPipeError):
+            raise
 
 
 def report_errors(problems: Sequence[str]) -> None:
@@ -110,15 +113,34 @@ def working(description: str) -> Iterator[None]:
 def session(*, json_only: bool) -> Iterator[None]:
     """Around one command. Under --json, whatever else is printed on stdout lands on stderr."""
     global _json_stream
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()  # None if closed at the start
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    _json_stream = sys.stdout if json_only else None
     try:
-        with redirect_stdout(sys.stderr) if json_only else nullcontext():
+        with _stdout_reserved() if json_only else nullcontext() as _json_stream:
             yield
     finally:
         _json_stream = None
+
+
+@contextmanager
+def _stdout_reserved() -> Iterator[TextIO]:
+    """Yields the only way to stdout. Solvers in C and child processes write to its descriptor, so that moves too."""
+    stdout = sys.stdout
+    stdout.flush()
+    with redirect_stdout(sys.stderr):
+        if stdout is not sys.__stdout__:
+            yield stdout
+            return
+        with os.fdopen(os.dup(1), "w") as reserved:
+            original = os.dup(1)
+            os.dup2(2, 1)
+            try:
+                yield reserved
+            finally:
+                os.dup2(original, 1)
+                os.close(original)
 
 
 def _print(screen: Console, content: RenderableType, style: str) -> None:

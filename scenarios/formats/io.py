@@ -57,18 +57,28 @@ def read_plan(path: FilePath, scenario: Scenario | None = None) -> Plan:
 
 def write_scenario(scenario: Scenario, path: FilePath) -> None:
     """Save as self-contained JSON. An earlier file is replaced only once the new one is whole."""
+    _check_type(scenario, Scenario)
     write_text(path, scenario_text(scenario))
 
 
 def write_plan(plan: Plan, path: FilePath) -> None:
     """Save as JSON. An earlier file is replaced only once the new one is whole."""
+    _check_type(plan, Plan)
     write_text(path, plan_text(plan))
+
+
+def _check_type(record: object, wanted: type) -> None:
+    if not isinstance(record, wanted):
+        raise InputError(
+            f"a {wanted.__name__} is needed, not a {type(record).__name__}. Give it first and the path second; "
+            "a result holds its plan in .plan."
+        )
 
 
 def _benchmark(text: str, file_name: str) -> Fields:
     lines = split_lines(text)
     if parse := _benchmark_parser(lines):
-        return {"name": file_name} | parse(lines)
+        return {"name": file_name.encode(errors="replace").decode()} | parse(lines)
     raise wrong_kind("scenario") if is_solution(lines) else _unknown_format("scenario", lines)
 
 

@@ -11,6 +11,7 @@ Kind = Literal["scenario", "plan"]
 _VERSION = 1
 _TELLTALE_KEY: dict[Kind, str] = {"scenario": "depot", "plan": "tours"}
 _OTHER: dict[Kind, Kind] = {"scenario": "plan", "plan": "scenario"}
+_ESCAPE = re.compile(r"\\(?:ud[89ab]..\\ud[c-f]..|(ud[89a-f]..)|.)", re.IGNORECASE)
 _KEY_OR_BRACE = re.compile(r'("(?:[^"\\]|\\.)*")(\s*:)?|[{}]')
 
 
@@ -25,6 +26,7 @@ def parse_document(text: str, kind: Kind) -> dict[str, Any]:
         raise InputError(f"holds a list, but a {kind} is one object in {{braces}}. See `htrd schema {kind}`.")
     data.pop("$schema", None)  # a hint for editors
     _check_kind(data, kind)
+    _check_escapes(text)
     return data
 
 
@@ -100,11 +102,17 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
     return f"not valid JSON at {rest[:30].splitlines()[0]!r}. {remedy}"
 
 
+def _check_escapes(text: str) -> None:
+    """Python reads a lone surrogate, but nothing could print or save it."""
+    if half := next((escape for escape in _ESCAPE.finditer(text) if escape[1]), None):
+        raise InputError(f"{_position(text, half.start())}: {half[0]} is only half of a character. Remove it.")
+
+
 def _check_kind(data: dict[str, Any], kind: Kind) -> None:
     other = _OTHER[kind]
     tag = re.fullmatch(r"htrd-(scenario|plan)/(\d{1,9})", str(data.get("format")))
     unmarked = not tag and _TELLTALE_KEY[kind] not in data
-    if unmarked and "feasible" in data:
+    if not tag and "feasible" in data:
         raise InputError(f"is the output of --json, not a {kind}. Give the file that -o writes.")
     if (tag and tag[1] == other) or (unmarked and _TELLTALE_KEY[other] in data):
         raise wrong_kind(kind)

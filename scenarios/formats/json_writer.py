@@ -18,7 +18,10 @@ def scenario_text(scenario: Scenario) -> str:
     data["travel"] = {"metric": scenario.travel.metric} | data.get("travel", {})
     for hub, written in zip(scenario.hubs, data.get("hubs", ()), strict=True):
         written["robots"] = hub.robots
-    return _document({key: data[key] for key in Scenario.model_fields if key in data})
+    ordered = {key: data[key] for key in Scenario.model_fields if key in data}
+    if scenario.travel.metric in ("matrix", "streets"):  # the bulk goes below all that people edit
+        ordered["travel"] = ordered.pop("travel")
+    return _document(ordered)
 
 
 def plan_text(plan: Plan) -> str:

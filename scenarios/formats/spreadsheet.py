@@ -1,5 +1,6 @@
 """CSV files that a spreadsheet opens without running anything."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 from scenarios.files import FilePath, replacing
@@ -7,7 +8,8 @@ from scenarios.files import FilePath, replacing
 if TYPE_CHECKING:
     import pandas as pd
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
+# Where Excel parts cells at semicolons, a cell can also start in the middle of ours.
+_FORMULA_START = re.compile(r'^(?=\s*[=+\-@]|[\t\r])|(?<=[;\r\n])(?="*[=+\-@])')
 
 
 def write_csv(frame: "pd.DataFrame", path: FilePath) -> None:
@@ -22,6 +24,4 @@ def write_csv(frame: "pd.DataFrame", path: FilePath) -> None:
 
 
 def _defused(value: Any) -> Any:
-    if isinstance(value, str) and (value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r"))):
-        return f"'{value}"
-    return value
+    return _FORMULA_START.sub("'", value) if isinstance(value, str) else value
