@@ -19,6 +19,7 @@ _HOMES = {
     "scenarios.generate": ["generate"],
     "scenarios.geo.build": ["build"],
     "htrd_sim._solve": ["solve", "Result"],
+    "htrd_sim._robust": ["Reliability"],
     "htrd_sim._milp": ["write_model"],
     "htrd_sim._audit": ["audit", "Audit", "Violation"],
     "htrd_sim._stress": ["stress", "Stress", "LateStart", "MissingRobot", "EarlyClosing"],

@@ -1,0 +1,124 @@
+"""`htrd solve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from htrd_sim._cli import output
+from htrd_sim._cli.options import (
+    NO_ROUNDING,
+    JsonOption,
+    RoundingOption,
+    ScenarioArgument,
+    SeedOption,
+    check_output,
+    load_scenario,
+)
+
+if TYPE_CHECKING:
+    from htrd_sim._solve import Result
+
+_MARGINS, _EXACT = "Room to spare", "Exact methods"
+_MOST_UNSERVED = 20
+
+
+def _option(flag: str, metavar: str, text: str, default: str | bool = False, panel: str | None = None) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=default, rich_help_panel=panel)
+
+
+def _spread(flag: str) -> Any:
+    return _option(flag, "X", "For --reliability, as in `htrd stress`.", panel=_MARGINS)
+
+
+def command(
+    scenario: ScenarioArgument,
+    plan: Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="The plan to write.")] = None,
+    seconds: Annotated[float | None, _option("--seconds", "S", "The time limit.", "suits the size")] = None,
+    iterations: Annotated[int | None, _option("--iterations", "N", "Instead of a time limit; repeatable.")] = None,
+    seed: SeedOption = 0,
+    workers: Annotated[int | None, _option("--workers", "N", "Searches side by side.", "all cores, if timed")] = None,
+    method: Annotated[str, _option("--method", "NAME", "alns, paper, exact or milp.", True)] = "alns",
+    adaptive: Annotated[str | None, _option("--adaptive", "NAME", "For the method paper: AM1 to AM4.")] = None,
+    start: Annotated[Path | None, _option("--start", "PLAN", "Continue from this plan.")] = None,
+    buffer: Annotated[
+        float, _option("--buffer", "FRACTION", "Allow for this much more time and energy: 0.1.", panel=_MARGINS)
+    ] = 0.0,
+    reliability: Annotated[
+        float | None, _option("--reliability", "SHARE", "Hold on this share of random days: 0.95.", panel=_MARGINS)
+    ] = None,
+    travel_cv: Annotated[float | None, _spread("--travel-cv")] = None,
+    robot_travel_cv: Annotated[float | None, _spread("--robot-travel-cv")] = None,
+    service_cv: Annotated[float | None, _spread("--service-cv")] = None,
+    energy_cv: Annotated[float | None, _spread("--energy-cv")] = None,
+    traffic_cv: Annotated[float | None, _spread("--traffic-cv")] = None,
+    solver: Annotated[str | None, _option("--solver", "NAME", "cbc, highs or gurobi.", "cbc", _EXACT)] = None,
+    inequalities: Annotated[
+        str | None, _option("--inequalities", "GROUPS", "For milp: all, none, or groups with commas.", "all", _EXACT)
+    ] = None,
+    copies: Annotated[int | None, _option("--copies", "N", "For milp: copies of each site.", panel=_EXACT)] = None,
+    model: Annotated[
+        Path | None, _option("--write-model", "FILE", "Write the arc model as .lp or .mps first.", panel=_EXACT)
+    ] = None,
+    rounding: RoundingOption = NO_ROUNDING,
+    as_json: JsonOption = False,
+) -> None:
+    """Plan a scenario, and audit the plan. Ctrl-C keeps the best plan so far."""
+    from htrd_sim._solve import solve
+    from scenarios.formats.io import read_plan, write_plan
+
+    check_output(plan, scenario)
+    check_output(model, scenario, start)
+    problem = load_scenario(scenario, rounding)
+    first = None if start is None else read_plan(start, problem)
+    if model is not None:
+        from htrd_sim._milp import write_model
+
+        write_model(problem, model, inequalities=inequalities or "all", copies=copies)
+        output.note(f"Wrote the model to {model}")
+    spreads = {
+        "travel_cv": travel_cv,
+        "robot_travel_cv": robot_travel_cv,
+        "service_cv": service_cv,
+        "energy_cv": energy_cv,
+        "traffic_cv": traffic_cv,
+    }
+    result = solve(
+        problem,
+        seconds=seconds,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+        method=method,
+        start=first,
+        buffer=buffer,
+        reliability=reliability,
+        noise={name: spread for name, spread in spreads.items() if spread is not None},
+        adaptive=adaptive,
+        solver=solver,
+        inequalities=inequalities,
+        copies=copies,
+        progress=True,
+    )
+    if plan is not None:
+        write_plan(result.plan, plan)
+    if as_json:
+        output.print_json(result.to_dict())
+    else:
+        print_result(result)
+    output.note(f"Wrote the plan to {plan}" if plan else "The plan was not saved. Add `-o PLAN` to save it.")
+    output.finish(result.audit.feasible)
+
+
+def print_result(result: "Result") -> None:
+    from htrd_sim._cli.verdict import print_audit
+
+    print_audit(result.audit, most=_MOST_UNSERVED)
+    output.say()
+    ending = ", then interrupted" if result.interrupted else ""
+    output.say(f"Status: {result.status}, after {result.iterations:,} iterations in {result.seconds:.1f} s{ending}.")
+    if result.status == "feasible" and result.gap is not None:
+        output.say(f"No plan costs less than {result.bound:.4f}: a gap of {result.gap:.2%}.")
+    for sentence in (result.proof, result.reliability and result.reliability.sentence, *result.notes):
+        if sentence:
+            output.say(sentence)

@@ -1,0 +1,101 @@
+"""`solve`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from htrd_sim import __version__
+from htrd_sim._audit import audit
+from htrd_sim._audit.result import check_arguments
+from htrd_sim._robust import check_buffer, check_reliability, plan_reliably, plan_with_buffer
+from htrd_sim._solve.progress import reporting
+from htrd_sim._solve.result import Result
+from htrd_sim._solve.settings import Settings
+from htrd_sim._solve.vetting import vetted
+from optimizer.outcome import Outcome
+from scenarios.errors import InputError
+from scenarios.plan import Origin, Plan, check_references
+from scenarios.scenario import Scenario
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    method: str = "alns",
+    start: Plan | None = None,
+    buffer: float = 0.0,
+    reliability: float | None = None,
+    noise: Mapping[str, float | None] | None = None,
+    adaptive: str | None = None,
+    select: Callable[..., Any] | None = None,
+    accept: Callable[..., Any] | None = None,
+    stop: Callable[..., Any] | None = None,
+    solver: str | None = None,
+    inequalities: str | Iterable[str] | None = None,
+    copies: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Plan the scenario and audit the plan. Whoever cannot be served is listed in `plan.unserved`, with the reason.
+
+    Args:
+        seconds: The time limit, without compiling. The default suits the scenario's size. Ctrl-C keeps the best plan.
+        iterations: Instead of `seconds`, for each worker. With the same seed and workers it gives the same plan.
+        workers: Searches side by side. By default all cores in a timed "alns" run, and otherwise one.
+        method: "alns" (the best plans), "paper" (the paper's ALNS), "exact" (proofs) or "milp" (the paper's model).
+        start: A plan to continue from. What breaks a rule in it is mended, and a sound one is never made worse.
+        buffer: Plan as if all times and energy were this much higher, such as 0.1.
+        reliability: Plan until the plan holds on this share of simulated days, such as 0.95.
+        noise: The spreads of those days, named as in `stress`: `{"travel_cv": 0.3}`.
+        adaptive: "AM1" to "AM4", for the method "paper".
+        select, accept, stop: Rules of your own for "alns" and "paper"; see docs/search.md.
+        solver, inequalities, copies: For "exact" and "milp"; see docs/exact.md.
+        progress: Show a progress bar on stderr.
+    """
+    check_arguments(scenario, Plan(tours=()) if start is None else start)
+    settings = Settings(
+        method, seconds, iterations, seed, workers, adaptive, select, accept, stop, solver, inequalities, copies
+    )
+    settings.check(scenario)
+    _check_margins(buffer, reliability, noise)
+    if start is not None:
+        check_references(scenario, start)
+    from htrd_sim._solve.methods import run_method  # Numba is slow to import, and bad input need not wait for it
+
+    safety = None
+    with reporting(progress) as report:
+
+        def run(variant: Scenario, plan: Plan | None, share: float) -> Outcome:
+            return run_method(variant, settings, plan or start, share, report)
+
+        if reliability is not None:
+            outcome, safety = plan_reliably(scenario, reliability, run, seed=seed, workers=workers, noise=noise or {})
+        elif buffer:
+            outcome = plan_with_buffer(scenario, buffer, run)
+        else:
+            outcome = run(scenario, start, 1.0)
+    outcome = vetted(scenario, outcome, None if buffer or safety else start)
+    made = Origin(
+        method=method,
+        seed=int(seed),
+        iterations=outcome.iterations,
+        workers=settings.worker_count,
+        buffer=buffer or None,
+        version=__version__,
+    )
+    plan = outcome.plan.replace(made=made)
+    return Result(replace(outcome, plan=plan), audit(scenario, plan), safety)
+
+
+def _check_margins(buffer: float, reliability: float | None, noise: Mapping[str, float | None] | None) -> None:
+    check_buffer(buffer)
+    if reliability is None:
+        if noise:
+            raise InputError(f"noise: {', '.join(noise)} is used only with a reliability. Give one, such as 0.95.")
+        return
+    if buffer:
+        raise InputError(f"buffer ({buffer!r}) and reliability ({reliability!r}) are both given. Give one of them.")
+    check_reliability(reliability, noise)

@@ -1,0 +1,48 @@
+"""Runs the chosen method for a share of the budget."""
+
+import math
+from dataclasses import replace
+
+from htrd_sim._solve.settings import SEARCHES, Settings
+from optimizer import milp
+from optimizer.alns import search
+from optimizer.alns.run import Strategy
+from optimizer.outcome import OnProgress, Outcome
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+
+_WARM_ITERATIONS = 1500  # for each customer, before an exact method
+_WARM_ITERATIONS_PER_SECOND = 10_000  # of the time limit at most, which leaves most of it to the proof
+
+
+def run_method(scenario: Scenario, settings: Settings, start: Plan | None, share: float, report: OnProgress) -> Outcome:
+    seconds = settings.time_limit(scenario) * share
+    iterations = None if settings.iterations is None else math.ceil(settings.iterations * share)
+    if settings.method not in SEARCHES and iterations is None:
+        iterations = min(_WARM_ITERATIONS * len(scenario.customers), int(_WARM_ITERATIONS_PER_SECOND * seconds))
+    found = search(
+        scenario,
+        seconds=seconds,
+        iterations=iterations,
+        seed=int(settings.seed),
+        workers=settings.worker_count,
+        start=start,
+        on_progress=report,
+        strategy=_strategy(settings),
+    )
+    if settings.method in SEARCHES or found.interrupted:
+        return found
+    prove = milp.solve_arcs if settings.method == "milp" else milp.solve_tours
+    left = max(0.0, seconds - found.seconds)
+    proved = prove(scenario, start=found.plan, seconds=left, on_progress=report, **settings.exact_options)
+    return replace(
+        proved,
+        iterations=found.iterations,
+        seconds=found.seconds + proved.seconds,
+        convergence=found.convergence,
+        operators=found.operators,
+    )
+
+
+def _strategy(settings: Settings) -> Strategy | None:
+    return None

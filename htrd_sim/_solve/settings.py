@@ -1,0 +1,107 @@
+"""The user's choices for one `solve`, checked before any work is done."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from optimizer import milp
+from optimizer.limits import check_size, default_seconds
+from scenarios.errors import InputError, suggest
+from scenarios.scenario import Scenario
+
+SEARCHES, EXACT_METHODS = ("alns", "paper"), ("exact", "milp")
+ADAPTIVE_METHODS = ("AM1", "AM2", "AM3", "AM4")
+_EXACT_SECONDS = 300.0
+_MOST_WORKERS = 256
+_ONLY_FOR = {
+    "adaptive": ("paper",),
+    "select": SEARCHES,
+    "accept": SEARCHES,
+    "stop": SEARCHES,
+    "solver": EXACT_METHODS,
+    "inequalities": ("milp",),
+    "copies": ("milp",),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None means that the user did not choose."""
+
+    method: str
+    seconds: float | None
+    iterations: int | None
+    seed: int
+    workers: int | None
+    adaptive: str | None
+    select: Callable[..., Any] | None
+    accept: Callable[..., Any] | None
+    stop: Callable[..., Any] | None
+    solver: str | None
+    inequalities: str | Iterable[str] | None
+    copies: int | None
+
+    def check(self, scenario: Scenario) -> None:
+        if problems := [*self._bad_numbers(), *self._bad_choices()]:
+            raise InputError(*problems)
+        check_size(scenario)
+        if self.method in EXACT_METHODS:
+            milp.check_options(**self.exact_options)
+            milp.check_supported(scenario, self.method)
+
+    @property
+    def exact_options(self) -> dict[str, Any]:
+        return {
+            name: value for name in ("solver", "inequalities", "copies") if (value := getattr(self, name)) is not None
+        }
+
+    @property
+    def has_rules(self) -> bool:
+        return any(rule is not None for rule in (self.select, self.accept, self.stop))
+
+    @property
+    def worker_count(self) -> int:
+        """All cores for a timed default search. One otherwise, so that the plan does not depend on the machine."""
+        if self.workers is not None:
+            return int(self.workers)
+        if self.method != "alns" or self.iterations is not None or self.has_rules:
+            return 1
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+    def time_limit(self, scenario: Scenario) -> float:
+        if self.seconds is not None:
+            return float(self.seconds)
+        return _EXACT_SECONDS if self.method in EXACT_METHODS else default_seconds(scenario)
+
+    def _bad_numbers(self) -> Iterable[str]:
+        seconds = self.seconds
+        if seconds is not None and (
+            isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 <= seconds < math.inf
+        ):
+            yield f"seconds: {seconds!r} is not allowed. Give a finite number of at least 0."
+        for name, least, most in (("iterations", 0, math.inf), ("seed", 0, math.inf), ("workers", 1, _MOST_WORKERS)):
+            value = getattr(self, name)
+            whole = isinstance(value, Integral) and not isinstance(value, bool)
+            if (value is not None or name == "seed") and not (whole and least <= value <= most):
+                span = f"of at least {least}" if math.isinf(most) else f"from {least} to {most}"
+                yield f"{name}: {value!r} is not allowed. Give a whole number {span}."
+        if seconds is not None and self.iterations is not None and self.method in SEARCHES:
+            yield f"seconds ({seconds!r}) and iterations ({self.iterations!r}) are both given. Give one of them."
+
+    def _bad_choices(self) -> Iterable[str]:
+        methods = (*SEARCHES, *EXACT_METHODS)
+        if self.method not in methods:
+            yield f"method: {self.method!r} is not known. {suggest(str(self.method), methods)}"
+            return
+        for name, suited in _ONLY_FOR.items():
+            if getattr(self, name) is not None and self.method not in suited:
+                wanted = " or ".join(map(repr, suited))
+                yield f"{name}: the method {self.method!r} does not use it. Leave it out, or use the method {wanted}."
+        if self.adaptive is not None and str(self.adaptive).upper() not in ADAPTIVE_METHODS:
+            yield f"adaptive: {self.adaptive!r} is not known. Use one of {', '.join(ADAPTIVE_METHODS)}."
+        for name in ("select", "accept", "stop"):
+            if (rule := getattr(self, name)) is not None and not callable(rule):
+                yield f"{name}: {rule!r} cannot be called. Give a function."

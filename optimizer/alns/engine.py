@@ -1,0 +1,143 @@
+"""One search's memory, and Python's handle on the kernel that works in it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from optimizer.alns.kernel import entry, layout
+from optimizer.alns.kernel.annealing import OPERATORS
+from optimizer.alns.kernel.layout import BEST, NEW_TOUR, NONE, STEP, UNSERVED
+from optimizer.alns.problem import Problem
+
+Tours = tuple[list[int], list[float]]
+"""A plan as tokens (see `kernel/tokens.py`), and when each of its tours leaves."""
+
+TUNE = np.array([24, 0.01, 4, 8, 10, 11, 12, 13, 0.3, 10, 0, 0.1, 3, 2, 2, 1, 30, 3, 0.2, 10, 1, 1, 1, 8, 1] + [0] * 15)
+
+
+class Engine:
+    """Starts with every customer unserved. Engines share nothing that they write, so each may have a thread."""
+
+    def __init__(self, problem: Problem, seed: Sequence[int]) -> None:
+        self.problem = problem
+        self._memory = np.zeros(1, layout.STATE.dtype)
+        self._address = self._memory.ctypes.data
+        self._arrays: dict[str, Any] = {}
+        self.state: Any = self._memory[0]
+        self.operators: Any = np.zeros(len(OPERATORS), layout.OPERATOR.dtype)
+        random = np.random.SeedSequence([number % 2**64 for number in seed]).generate_state(1, np.uint64)[0]
+        self._assign(problem.fields | {"random": random, "operators": self.operators, "refused_node": NONE})
+        self._assign({"tune": TUNE, "penalty": problem.penalty})
+        self._allocate()
+        self.call(entry.PREPARE)
+        self.call(entry.SAVE_BEST)
+
+    def call(self, command: int, argument: int = 0) -> None:
+        entry.run(self._address, command, argument)
+
+    @property
+    def address(self) -> int:
+        return int(self._address)
+
+    @property
+    def cost(self) -> float:
+        return float(self._totals["cost"])
+
+    @property
+    def unserved(self) -> int:
+        return int(self._routes["size"][UNSERVED])
+
+    @property
+    def value(self) -> float:
+        """The cost, plus a penalty for each unserved customer that outweighs any cost."""
+        return self.cost + self.problem.penalty * self.unserved
+
+    @property
+    def accepted_value(self) -> float:
+        return float(self._copies["value"][STEP])
+
+    @property
+    def best_value(self) -> float:
+        return float(self._copies["value"][BEST])
+
+    def return_to_best(self) -> None:
+        self.call(entry.RESTORE_BEST)
+
+    def waiting(self) -> list[int]:
+        customers = self.problem.customers
+        return list(customers[self._nodes["route"][customers] == UNSERVED].tolist())
+
+    def insert(self, customers: Sequence[int]) -> None:
+        """Gives each waiting customer, in this order, the cheapest place."""
+        self._arrays["batch"][: len(customers)] = customers
+        self.call(entry.INSERT, len(customers))
+
+    def tours(self) -> Tours:
+        self.call(entry.WRITE)
+        tokens = self._arrays["tokens"][: self.state["token_count"]].tolist()
+        return tokens, self._arrays["keys"][: self._totals["tour_count"]].tolist()
+
+    def load(self, tours: Tours) -> None:
+        """Makes these tours the current plan, without whatever in them breaks a rule."""
+        tokens, leaves = tours
+        for name, size in (("tokens", len(tokens)), ("keys", len(leaves))):
+            if size > len(self._arrays[name]):
+                self._assign({name: np.resize(self._arrays[name], size)})
+        self._arrays["tokens"][: len(tokens)] = tokens
+        self._arrays["keys"][: len(leaves)] = leaves
+        self.state["token_count"] = len(tokens)
+        self.call(entry.READ)
+
+    def _assign(self, fields: dict[str, Any]) -> None:
+        for name, value in fields.items():
+            if isinstance(value, np.ndarray):
+                self._arrays[name], value = value, value.ctypes.data
+            self.state[name] = value
+
+    def _allocate(self) -> None:
+        places, customers = len(self.problem.ids), len(self.problem.customers)
+        # Emptied tours and stops outlive a repair, so there can be more of them than any plan needs.
+        routes, stops = 2 * customers + 32, 4 * customers + 64 if self.problem.first_customer > 1 else 8
+        nodes = places + 2 * routes + stops
+        rows = nodes + routes + self.problem.first_customer + 1
+        self._arenas = np.zeros((4, rows), layout.NODE.dtype)
+        arena = self._arenas[0]
+        self._nodes, self._routes = arena[:nodes], arena[nodes : nodes + routes].view(layout.ROUTE.dtype)
+        tallies, totals = arena[nodes + routes : -1].view(layout.TALLY.dtype), arena[-1:].view(layout.TOTALS.dtype)
+        self._totals = totals[0]
+        tallies["stops"] = NONE
+        self._link_empty_plan(places, routes)
+        self._arenas.view(np.uint8)[1:] = arena.view(np.uint8)
+        self._stale = np.zeros((3, rows), np.int32)
+        self._copies = np.zeros(3, layout.COPY.dtype)
+        self._copies["rows"] = [copy.ctypes.data for copy in self._arenas[1:]]
+        self._copies["stale"] = [stale.ctypes.data for stale in self._stale]
+        self._assign({"nodes": self._nodes, "routes": self._routes, "tallies": tallies, "totals": totals})
+        self._assign({"copies": self._copies, "marks": np.zeros(rows, np.int32)})
+        self._assign({"route_row": nodes, "tally_row": nodes + routes, "totals_row": rows - 1})
+        for name in ("changed", "worked", "near_tours", "batch", "focus", "is_changed", "is_worked"):
+            self._assign({name: np.zeros(routes + 2, np.int32)})
+        tokens = np.zeros(2 * customers + routes + 3 * stops, np.int32)
+        self._assign({"seen": np.zeros(routes, np.int64), "keys": np.zeros(routes), "tokens": tokens})
+
+    def _link_empty_plan(self, places: int, route_count: int) -> None:
+        nodes, routes, totals = self._nodes, self._routes, self._totals
+        for field in ("route", "launch", "recover", "away", "trips", "twin"):
+            nodes[field] = NONE
+        nodes["place"][:places] = np.arange(places)
+        routes["first"] = places + 2 * np.arange(route_count)
+        routes["last"] = routes["first"] + 1
+        routes["origin"] = routes["target"] = NONE
+        routes["sibling"] = np.arange(1, route_count + 1)
+        first_stop = places + 2 * route_count
+        nodes["route"][places:first_stop] = np.arange(route_count).repeat(2)
+        nodes["twin"][first_stop:] = np.arange(first_stop + 1, len(nodes) + 1)
+        routes["kind"][[UNSERVED, NEW_TOUR]] = layout.WAITING, layout.TOUR
+        routes["size"][UNSERVED], routes["start"][NEW_TOUR] = len(self.problem.customers), self.state["day_start"]
+        nodes["route"][self.problem.customers] = UNSERVED
+        for route, members in ((UNSERVED, self.problem.customers), (NEW_TOUR, [])):
+            chain = np.array([routes["first"][route], *members, routes["last"][route]])
+            nodes["next"][chain[:-1]], nodes["prev"][chain[1:]] = chain[1:], chain[:-1]
+        totals["tours"], totals["free_route"], totals["free_stop"] = NONE, NEW_TOUR + 1, first_stop
+        totals["spare_routes"], totals["spare_stops"] = route_count - 2, len(nodes) - first_stop

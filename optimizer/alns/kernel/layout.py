@@ -1,0 +1,164 @@
+"""The search state.
+
+Tours and trips are both *routes*: doubly linked lists of *nodes* between two end nodes. A customer's node has the
+number of its place; stops at sites and the ends of routes are numbered after the places. Nodes, routes, site tallies
+and the totals are rows of one size in one arena, so that `journal.py` can save and restore any of them alike.
+
+Times follow one rule: a stretch that starts at t ends at max(t + no-wait duration, earliest end), and is valid up to
+a latest start. With `head`, `depart`, `late` and `tail` on every node, an insertion is priced in constant time.
+All limits include the tolerance.
+"""
+
+from typing import Annotated, Any
+
+from optimizer.alns.kernel.native import BITS, FLOAT, INT, SHORT, Pointer, Struct
+
+NONE = -1
+DEPOT = 0
+ROW_BYTES = 128
+SLACK = 0.999e-6  # just inside the audit's tolerance, which sums the same times in another order
+
+FREE, WAITING, TOUR, SORTIE, HUB_TRIP = range(5)  # kinds of route
+UNSERVED = 0  # the WAITING route, which holds the customers who are in no other
+NEW_TOUR = 1  # an empty tour that is never changed: choosing its one leg means opening a tour
+
+PLACE = Struct(
+    {
+        "demand": FLOAT,
+        "service": FLOAT,
+        "opens": FLOAT,  # the customer's own window, which is the one for robots
+        "closes": FLOAT,
+        "visit_cost": FLOAT,
+        "hub_capacity": FLOAT,
+        "remoteness": FLOAT,  # from the depot, or the nearest site
+        "first_window": SHORT,  # windows[first_window:end_window]: when a truck may start service
+        "end_window": SHORT,
+        "first_opening": SHORT,  # windows[first_opening:end_opening]: when a truck may be here, if `zoned`
+        "end_opening": SHORT,
+        "first_site": SHORT,  # near_sites[first_site:end_site]: where its robot may start or end, nearest first
+        "end_site": SHORT,
+        "hub_robots": SHORT,
+        "visits": SHORT,  # the most stops that one truck may make here
+        "zoned": SHORT,
+        "by_truck": SHORT,
+        "by_robot": SHORT,
+    }
+)
+WINDOW = Struct({"opens": FLOAT, "closes": FLOAT})
+
+NODE = Struct(
+    {
+        "place": SHORT,
+        "prev": SHORT,
+        "next": SHORT,
+        "route": SHORT,
+        "launch": SHORT,  # the sortie that starts at this stop
+        "recover": SHORT,  # the sortie that ends at this stop
+        "away": SHORT,  # the sortie under way when the truck leaves this stop
+        "trips": SHORT,  # the first hub trip dispatched here; the rest follow by `sibling`
+        "twin": SHORT,  # the next stop, of any tour, at the same site
+        "rank": SHORT,
+        "km": FLOAT,  # of the leg to `next`
+        "depart": FLOAT,  # in a tour the real time; in a trip the earliest, however early the trip starts
+        "late": FLOAT,  # the latest arrival that keeps the rest of the route valid
+        "tail": FLOAT,  # no-wait hours from arrival here to the route's end
+        "head": FLOAT,  # no-wait hours from the route's start to departure here
+        "hours": FLOAT,  # of the leg to `next`
+        "arrive": FLOAT,
+        "due": FLOAT,  # the latest arrival for this stop's own window or hub trips
+        "robot_late": FLOAT,  # the latest arrival of a robot that is recovered here
+        "closing": FLOAT,  # when the entry zone's opening ends in which the truck is here
+        "load": FLOAT,  # goods unloaded up to and including this stop
+    },
+    ROW_BYTES,
+)
+ROUTE = Struct(
+    {
+        "kind": SHORT,
+        "first": SHORT,
+        "last": SHORT,
+        "size": SHORT,  # nodes between the ends
+        "origin": SHORT,  # a trip's launch or dispatch stop
+        "target": SHORT,  # a sortie's recovery stop
+        "sibling": SHORT,  # the next tour, the next hub trip of the same stop, or the next free route
+        "site_stops": SHORT,
+        "load": FLOAT,
+        "km": FLOAT,
+        "cost": FLOAT,  # of a tour with its trips
+        "start": FLOAT,  # a tour does not leave before this
+        "leave": FLOAT,
+        "paid": FLOAT,  # hours
+    },
+    ROW_BYTES,
+)
+TALLY = Struct({"stops": SHORT, "trips": SHORT, "load": FLOAT}, ROW_BYTES)  # by site
+TOTALS = Struct(
+    {
+        "cost": FLOAT,
+        "tours": SHORT,  # the first tour
+        "tour_count": SHORT,
+        "hub_trips": SHORT,
+        "free_route": SHORT,
+        "free_stop": SHORT,
+        "spare_routes": SHORT,
+        "spare_stops": SHORT,
+    },
+    ROW_BYTES,
+)
+
+STEP, ANCHOR, BEST = range(3)  # the saved copies of the arena
+COPY = Struct({"rows": Pointer(NODE), "stale": Pointer(SHORT), "count": INT, "value": FLOAT})
+
+OPERATOR = Struct({"weight": FLOAT, "uses": INT, "accepted": INT, "improved": INT, "new_best": INT})
+
+_TABLES = ["truck_km", "truck_km_to", "truck_time", "robot_km", "robot_km_to", "robot_time", "enter", "leave"]
+_PROBLEM = {
+    **dict.fromkeys(_TABLES, Pointer(FLOAT)),  # place by place; a table named `_to` is transposed
+    "places": Pointer(PLACE),
+    "windows": Pointer(WINDOW),
+    "neighbours": Pointer(SHORT),  # for each place, `neighbour_count` customers, nearest first
+    "near_sites": Pointer(SHORT),
+    "customers": Pointer(SHORT),  # those that are not known to be impossible
+    **dict.fromkeys(["place_count", "first_customer", "customer_count", "neighbour_count", "hub_count"], INT),
+    **dict.fromkeys(["fleet", "hub_robots", "onboard", "paid_from_departure", "zoned", "shortcuts"], INT),
+    **dict.fromkeys(["truck_pace", "truck_capacity", "truck_rate", "hour_rate", "fixed_cost"], FLOAT),
+    **dict.fromkeys(["robot_pace", "robot_capacity", "robot_rate", "robot_range"], FLOAT),
+    **dict.fromkeys(["day_start", "day_end", "penalty"], FLOAT),
+}
+_PLAN = {
+    "nodes": Pointer(NODE),
+    "routes": Pointer(ROUTE),
+    "tallies": Pointer(TALLY),
+    "totals": Pointer(TOTALS),
+    "copies": Pointer(COPY),
+    "marks": Pointer(SHORT),  # by row, a bit for each copy that differs there
+    **dict.fromkeys(["route_row", "tally_row", "totals_row"], INT),
+}
+_SCRATCH = {
+    # Lists, each with its length.
+    **dict.fromkeys(["changed", "worked", "near_tours", "batch", "focus", "tokens"], Pointer(SHORT)),
+    **dict.fromkeys(["changed_count", "worked_count", "near_count", "batch_count", "focus_count", "token_count"], INT),
+    # By route.
+    **dict.fromkeys(["is_changed", "is_worked"], Pointer(SHORT)),
+    "seen": Pointer(INT),
+    "visit": INT,
+    "keys": Pointer(FLOAT),
+    "arrival_closing": FLOAT,
+    # The cheapest way found so far to serve the customer in hand.
+    "choice_cost": FLOAT,
+    **dict.fromkeys(["choice_kind", "choice_node", "choice_other", "choice_site"], INT),
+    "refused_node": INT,
+    "blink": FLOAT,
+}
+_SEARCH = {
+    "random": BITS,
+    "operators": Pointer(OPERATOR),
+    "tune": Pointer(FLOAT),
+    **dict.fromkeys(["iterations", "removed", "left_over", "excursion_left", "excursion_operator"], INT),
+    **dict.fromkeys(["temperature", "scale", "mean_removed", "excursion_length", "mispricing"], FLOAT),
+}
+STATE = Struct(_PROBLEM | _PLAN | _SCRATCH | _SEARCH)
+
+State = Annotated[Any, STATE]
+Node = Annotated[Any, NODE]
+Route = Annotated[Any, ROUTE]

@@ -1,0 +1,185 @@
+"""Brings changed routes back within every rule, by taking out whoever no longer fits.
+
+So an operator may make any edit, and a removal that lengthens a leg (travel need not keep the triangle inequality)
+is caught like any other fault.
+"""
+
+from math import inf
+
+from optimizer.alns.kernel.chance import below
+from optimizer.alns.kernel.layout import DEPOT, HUB_TRIP, NONE, SORTIE, TOUR, Node, Route, State
+from optimizer.alns.kernel.links import (
+    attach,
+    detach,
+    drop_empty_tour,
+    drop_stop,
+    drop_trip,
+    note_change,
+    take_out,
+    tour_of,
+    visits_left,
+)
+from optimizer.alns.kernel.native import compiled, inlined
+from optimizer.alns.kernel.timing import OVERLOADED, time_tour, time_trip
+from optimizer.alns.kernel.travel import is_customer, robot_km, truck_hours, truck_km
+
+
+@compiled
+def settle(s: State) -> None:
+    """Times all changed routes, trips before tours, until none has a fault."""
+    while s.changed_count:
+        position = s.changed_count - 1
+        while position > 0 and s.routes[s.changed[position]].kind == TOUR:
+            position -= 1
+        number = s.changed[position]
+        s.changed_count -= 1
+        s.changed[position], s.is_changed[number] = s.changed[s.changed_count], 0
+        kind = s.routes[number].kind
+        if kind == TOUR:
+            _settle_tour(s, number)
+        elif kind == SORTIE or kind == HUB_TRIP:
+            note_change(s, tour_of(s, number))
+            fault = time_trip(s, number)
+            if s.routes[number].size == 0:
+                drop_trip(s, number)
+            elif fault != NONE:
+                take_out(s, _longest_detour(s, s.routes[number]) if fault == OVERLOADED else fault)
+
+
+@inlined
+def _settle_tour(s: State, number: int) -> None:
+    tour = s.routes[number]
+    if tour.size == 0:
+        drop_empty_tour(s, number)
+        return
+    if not s.is_worked[number]:
+        s.is_worked[number] = 1
+        s.worked[s.worked_count] = number
+        s.worked_count += 1
+    fault = time_tour(s, number)
+    if fault != NONE:
+        _relieve(s, tour, fault)
+        note_change(s, number)
+
+
+@compiled
+def _relieve(s: State, tour: Route, fault: int) -> None:
+    if fault == OVERLOADED:
+        fault = _any_customer(s, tour)
+    stop = s.nodes[fault]
+    if is_customer(s, stop.place):
+        take_out(s, fault)
+    elif stop.prev == tour.first or (fault != tour.last and stop.arrive == inf and below(s, 2)):
+        drop_stop(s, fault)
+    elif s.nodes[stop.prev].recover != NONE:
+        take_out(s, s.nodes[s.routes[s.nodes[stop.prev].recover].last].prev)
+    else:
+        drop_stop(s, stop.prev)
+
+
+@compiled
+def _any_customer(s: State, tour: Route) -> int:
+    """A random customer of a tour that carries something."""
+    node, steps = tour.first, below(s, tour.size)
+    while True:
+        node = s.nodes[tour.first if s.nodes[node].next == tour.last else node].next
+        stop = s.nodes[node]
+        steps -= 1
+        if steps < 0 and is_customer(s, stop.place):
+            return node
+        if steps < 0 and max(stop.trips, stop.launch) != NONE:
+            return _longest_detour(s, s.routes[max(stop.trips, stop.launch)])
+
+
+@compiled
+def _longest_detour(s: State, trip: Route) -> int:
+    node = worst = s.nodes[trip.first].next
+    longest = -inf
+    while node != trip.last:
+        here = s.nodes[node]
+        before = s.nodes[here.prev]
+        detour = before.km + here.km - robot_km(s, before.place, s.nodes[here.next].place)
+        if detour > longest:
+            worst, longest = node, detour
+        node = here.next
+    return worst
+
+
+@compiled
+def untangle(s: State, number: int) -> None:
+    """After stops have changed their order or their tour: mends sorties and the limits on visits."""
+    tour, away = s.routes[number], NONE
+    node = s.nodes[tour.first].next
+    while node != tour.last:
+        stop = s.nodes[node]
+        following = stop.next
+        if not is_customer(s, stop.place):
+            if stop.recover != NONE and stop.recover != away:
+                drop_trip(s, stop.recover)
+            if visits_left(s, number, stop.place) < 0:
+                _merge_into_twin(s, node)
+            elif (
+                stop.launch != NONE and away != NONE and s.nodes[s.routes[away].target].recover == away != stop.recover
+            ) or (stop.launch != NONE and s.nodes[s.routes[stop.launch].target].route != number):
+                drop_trip(s, stop.launch)
+            elif stop.launch != NONE or stop.recover != NONE:
+                away = stop.launch
+        node = following
+
+
+@compiled
+def _merge_into_twin(s: State, node: int) -> None:
+    """Hands a stop's hub trips to another stop of the same tour at that site, and drops it."""
+    stop = s.nodes[node]
+    twin = s.tallies[stop.place].stops
+    while twin != NONE and (twin == node or s.nodes[twin].route != stop.route):
+        twin = s.nodes[twin].twin
+    while twin != NONE and stop.trips != NONE:
+        trip = stop.trips
+        detach(s, trip)
+        attach(s, trip, twin, NONE)
+    drop_stop(s, node)
+
+
+@inlined
+def is_idle(s: State, stop: Node) -> bool:
+    no_trips = stop.trips == NONE and stop.launch == NONE and stop.recover == NONE
+    return no_trips and stop.place != DEPOT and not is_customer(s, stop.place)
+
+
+@compiled
+def drop_idle_stops(s: State) -> None:
+    """Clears the tours of this iteration of stops at which nothing happens, unless they are shortcuts."""
+    for position in range(s.worked_count):
+        tour = s.routes[s.worked[position]]
+        if tour.kind != TOUR or tour.site_stops == 0:
+            continue
+        node, idle = s.nodes[tour.first].next, 0
+        while node != tour.last:
+            idle += is_idle(s, s.nodes[node])
+            node = s.nodes[node].next
+        only_idle, node = idle == tour.size, s.nodes[tour.first].next
+        while idle and node != tour.last:
+            following = s.nodes[node].next
+            if is_idle(s, s.nodes[node]) and (only_idle or not _is_shortcut(s, tour, s.nodes[node])):
+                drop_stop(s, node)
+            node = following
+    settle(s)
+
+
+@compiled
+def _is_shortcut(s: State, tour: Route, stop: Node) -> bool:
+    if not s.shortcuts:
+        return False
+    before, after, place = s.nodes[stop.prev], s.nodes[stop.next], s.places[stop.place]
+    km = truck_km(s, before.place, after.place) - truck_km(s, before.place, stop.place) - stop.km
+    delay = truck_hours(s, before.place, after.place) - truck_hours(s, before.place, stop.place) - stop.hours
+    delay -= place.service
+    if delay > 0 and after.arrive + delay > after.late:
+        return True
+    later_return = min(delay, max(0.0, after.arrive + delay + after.tail - s.nodes[tour.last].arrive))
+    if s.paid_from_departure or (delay < 0 and below(s, 2)):  # waiting further on may or may not absorb it
+        later_return = delay
+    elif delay < 0:
+        later_return = 0.0
+    return km * s.truck_rate + later_return * s.hour_rate > place.visit_cost + 1e-9

@@ -1,0 +1,131 @@
+"""The little that Numba lacks for a kernel written like C: typed pointers, structs and fixed signatures.
+
+The whole search state is one struct of pointers into NumPy arrays that Python keeps alive. A call passes one machine
+word and counts no references, which makes the kernel several times quicker to compile and to run than one that
+passes arrays.
+"""
+
+import inspect
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, compiler
+from numba.core.typing.templates import AbstractTemplate, infer_global, make_concrete_template, signature
+from numba.extending import lower_builtin, models, register_model
+from numba.np.numpy_support import as_dtype
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+INT, SHORT, FLOAT, BITS = types.int64, types.int32, types.float64, types.uint64
+
+
+class Pointer(types.Type):
+    """The address of a run of numbers or structs. Indexing is unchecked, and a struct is returned by reference."""
+
+    def __init__(self, item: Any) -> None:
+        self.item = getattr(item, "type", item)
+        super().__init__(f"Pointer({self.item})")
+
+
+class _StructType(types.Record):
+    @property
+    def dtype(self) -> Any:
+        return np.dtype((np.void, self.size))  # Numba's own cannot describe a pointer
+
+
+class Struct:
+    """One memory layout, as a NumPy `dtype` for Python and as a `type` for the kernel."""
+
+    def __init__(self, fields: dict[str, Any], size: int | None = None) -> None:
+        formats = [np.dtype(np.uintp) if isinstance(kind, Pointer) else as_dtype(kind) for kind in fields.values()]
+        spec: Any = {"names": list(fields), "formats": formats} | ({"itemsize": size} if size else {})
+        self.dtype: Any = np.dtype(spec, align=True)
+        members: Any = [(name, {"type": kind, "offset": self.dtype.fields[name][1]}) for name, kind in fields.items()]
+        self.type = _StructType(members, self.dtype.itemsize, True)
+
+
+register_model(_StructType)(models.RecordModel)
+
+
+@register_model(Pointer)
+class _PointerModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, pointer: Pointer) -> None:
+        super().__init__(manager, pointer, ir.PointerType(manager.lookup(pointer.item).get_data_type()))
+
+
+@infer_global(operator.getitem)
+class _Read(AbstractTemplate):
+    def generic(self, args: Any, kws: Any) -> Any:
+        return signature(args[0].item, args[0], INT) if isinstance(args[0], Pointer) else None
+
+
+@infer_global(operator.setitem)
+class _Write(AbstractTemplate):
+    def generic(self, args: Any, kws: Any) -> Any:
+        return signature(types.none, args[0], INT, args[0].item) if isinstance(args[0], Pointer) else None
+
+
+@lower_builtin(operator.getitem, Pointer, types.Integer)
+def _read(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    address = builder.gep(args[0], [args[1]], inbounds=True)
+    return address if isinstance(call.return_type, types.Record) else builder.load(address)
+
+
+@lower_builtin(operator.setitem, Pointer, types.Integer, types.Any)
+def _write(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    address, item = builder.gep(args[0], [args[1]], inbounds=True), call.args[2]
+    if isinstance(item, types.Record):
+        cgutils.raw_memcpy(builder, address, args[2], args[1].type(1), item.size)
+    else:
+        builder.store(args[2], address)
+    return context.get_dummy_value()
+
+
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SCALARS = {int: INT, float: FLOAT, bool: types.boolean, None: types.none}
+
+
+def compiled(function: Function) -> Function:
+    """Marks a kernel function, which other kernel functions can then call with the types that it is annotated with."""
+    return _register(function, inline=False)
+
+
+def inlined(function: Function) -> Function:
+    """Marks a small, hot kernel function."""
+    return _register(function, inline=True)
+
+
+def _register(function: Function, inline: bool) -> Function:
+    # `njit` would compile the function again for every literal and integer width that it is called with, and optimise
+    # it again inside every caller. Here each goes once into its entry point's library, which is optimised as a whole.
+    declared = inspect.signature(function)
+    arguments = [_native(parameter.annotation) for parameter in declared.parameters.values()]
+    call = signature(_native(declared.return_annotation), *arguments)
+    in_library: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+
+    infer_global(function, types.Function(make_concrete_template(function.__name__, function, [call])))
+
+    @lower_builtin(function, *arguments)
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        library = context.active_code_library
+        if library not in in_library:
+            flags: Any = compiler.Flags()
+            flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
+            flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
+            in_library[library] = compiler.compile_extra(
+                context.typing_context, context, function, call.args, call.return_type, flags, {}, library=library
+            ).fndesc
+        # No kernel function raises, so the status that a call returns is not looked at.
+        return context.call_internal_no_propagate(builder, in_library[library], call, values)[1]
+
+    return function
+
+
+def _native(annotation: Any) -> Any:
+    if hasattr(annotation, "__metadata__"):
+        return annotation.__metadata__[0].type
+    return _SCALARS[annotation]

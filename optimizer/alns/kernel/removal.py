@@ -1,0 +1,96 @@
+"""Operators that take customers out."""
+
+from optimizer.alns.kernel.chance import below, uniform
+from optimizer.alns.kernel.layout import NONE, TOUR, UNSERVED, State
+from optimizer.alns.kernel.links import drop_stop, drop_trip, take_out, tour_of
+from optimizer.alns.kernel.native import compiled
+from optimizer.alns.kernel.travel import is_customer
+
+
+@compiled
+def removal_size(s: State) -> int:
+    return 2 + below(s, max(1, int(2 * s.mean_removed) - 3))
+
+
+@compiled
+def remove_strings(s: State, centre: int, count: int) -> None:
+    """Runs of consecutive customers from the routes nearest to a place (Christiaens and Vanden Berghe)."""
+    s.visit += 1
+    longest = 1 + below(s, int(s.tune[9])) if uniform(s) < s.tune[10] else int(s.tune[9])
+    for position in range(s.neighbour_count):
+        customer = s.neighbours[centre * s.neighbour_count + position]
+        number = s.nodes[customer].route
+        if count <= 0:
+            break
+        if number != UNSERVED and s.seen[number] != s.visit:
+            s.seen[number] = s.visit
+            count -= _remove_string(s, customer, min(count, 1 + below(s, min(s.routes[number].size, longest))))
+
+
+@compiled
+def _remove_string(s: State, customer: int, length: int) -> int:
+    """Half of the strings keep a run of customers in their middle. Returns how many were taken out."""
+    route, kept = s.routes[s.nodes[customer].route], 0
+    if 1 < length < route.size and uniform(s) < 0.5:
+        kept = 1
+        while length + kept < route.size and uniform(s) > s.tune[11]:
+            kept += 1
+    start = end = customer
+    backward = below(s, length + kept)
+    for step in range(length + kept - 1):
+        if s.nodes[start].prev != route.first and (step < backward or s.nodes[end].next == route.last):
+            start = s.nodes[start].prev
+        elif s.nodes[end].next != route.last:
+            end = s.nodes[end].next
+    keep_from, removed = 1 + below(s, length - 1), 0
+    for step in range(min(length + kept, route.size)):
+        node, start = start, s.nodes[start].next
+        if is_customer(s, s.nodes[node].place) and not keep_from <= step < keep_from + kept:
+            take_out(s, node)
+            removed += 1
+    return removed
+
+
+@compiled
+def remove_nearest(s: State, centre: int, count: int) -> None:
+    """The customers nearest to a place, passing over some."""
+    keep = 0.6 * uniform(s)
+    for position in range(s.neighbour_count):
+        customer = s.neighbours[centre * s.neighbour_count + position]
+        if count > 0 and s.nodes[customer].route != UNSERVED and uniform(s) >= keep:
+            take_out(s, customer)
+            count -= 1
+
+
+@compiled
+def remove_trips(s: State, centre: int, count: int) -> None:
+    """Whole trips near a place, which frees their robots."""
+    for position in range(s.neighbour_count):
+        customer = s.neighbours[centre * s.neighbour_count + position]
+        number = s.nodes[customer].route
+        if count > 0 and number != UNSERVED:
+            if s.routes[number].kind == TOUR:
+                count -= 1
+                take_out(s, customer)
+            else:
+                count -= s.routes[number].size
+                drop_trip(s, number)
+
+
+@compiled
+def remove_tour(s: State, customer: int) -> None:
+    if s.nodes[customer].route != UNSERVED:
+        tour = s.routes[tour_of(s, s.nodes[customer].route)]
+        while tour.size:
+            drop_stop(s, s.nodes[tour.first].next)
+
+
+@compiled
+def stop_near(s: State, centre: int) -> int:
+    """The site stop at which the nearest trip starts or ends, or NONE."""
+    for position in range(s.neighbour_count):
+        number = s.nodes[s.neighbours[centre * s.neighbour_count + position]].route
+        trip = s.routes[number]
+        if number != UNSERVED and trip.kind != TOUR:
+            return trip.origin if trip.target == NONE or uniform(s) < 0.5 else trip.target
+    return NONE

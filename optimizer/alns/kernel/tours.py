@@ -1,0 +1,104 @@
+"""Structural operators on whole stretches of tours."""
+
+from math import inf
+
+from optimizer.alns.kernel.chance import skewed, uniform
+from optimizer.alns.kernel.layout import NONE, SLACK, TOUR, UNSERVED, State
+from optimizer.alns.kernel.links import move, new_tour, note_change, tour_of
+from optimizer.alns.kernel.mending import untangle
+from optimizer.alns.kernel.native import compiled
+from optimizer.alns.kernel.removal import removal_size, remove_strings
+from optimizer.alns.kernel.travel import truck_hours, truck_km
+
+
+@compiled
+def _stop_of(s: State, customer: int) -> int:
+    """The truck's stop at the customer, or the one at which the customer's trip starts."""
+    number = s.nodes[customer].route
+    if number == UNSERVED:
+        return NONE
+    return customer if s.routes[number].kind == TOUR else s.routes[number].origin
+
+
+@compiled
+def _crossing_cost(s: State, one: int, other: int) -> float:
+    """An estimate for driving from one node to what follows another: km, and a price on what will not fit."""
+    before, after = s.nodes[one], s.nodes[s.nodes[other].next]
+    overdue = before.depart + truck_hours(s, before.place, after.place) - after.late
+    excess = before.load + s.routes[after.route].load - s.nodes[other].load - s.truck_capacity
+    misfit = max(0.0, overdue) * 8.0 / (s.day_end - s.day_start) * s.tune[14]
+    misfit += max(0.0, excess) / (s.truck_capacity + 1e-9) * s.tune[16]
+    return (truck_km(s, before.place, after.place) - before.km) * s.truck_rate + misfit * s.scale
+
+
+@compiled
+def exchange_tails(s: State, customer: int) -> None:
+    """Two tours swap everything after a cut in each. Cuts at the ends join tours, and an empty tour splits one."""
+    cut = _stop_of(s, customer)
+    if cut == NONE:
+        return
+    cut = s.nodes[cut].prev if uniform(s) < 0.5 else cut
+    home, noise = s.nodes[cut].route, s.scale * s.tune[17] * uniform(s)
+    number, chosen, lowest = s.totals[0].tours, NONE, inf
+    if s.totals[0].tour_count < s.fleet and uniform(s) < (0.1 if s.totals[0].tour_count > 1 else 1.0):
+        number, chosen = NONE, s.routes[new_tour(s)].first
+    while number != NONE:
+        tour = s.routes[number]
+        node = tour.last if number == home else tour.first
+        while node != tour.last:
+            at_start = node == tour.first and cut == s.routes[home].first
+            at_end = s.nodes[node].next == tour.last and s.nodes[cut].next == s.routes[home].last
+            cost = _crossing_cost(s, cut, node) + _crossing_cost(s, node, cut) + noise * uniform(s)
+            if cost < lowest and not (at_start or at_end):
+                chosen, lowest = node, cost
+            node = s.nodes[node].next
+        number = tour.sibling
+    if chosen == NONE:
+        return
+    other = s.nodes[chosen].route
+    own_tail, end = s.nodes[cut].next, cut
+    while s.nodes[chosen].next != s.routes[other].last:
+        node = s.nodes[chosen].next
+        move(s, node, end)
+        end = node
+    while own_tail != s.routes[home].last:
+        node, own_tail = own_tail, s.nodes[own_tail].next
+        move(s, node, s.nodes[s.routes[other].last].prev)
+    untangle(s, home)
+    untangle(s, other)
+    remove_strings(s, customer, removal_size(s) // 2)
+
+
+@compiled
+def reverse_stretch(s: State, customer: int) -> None:
+    """Turns round the part of a tour between the stops of two customers who lie near each other, or up to an end."""
+    one = _stop_of(s, customer)
+    if one == NONE:
+        return
+    number = s.nodes[one].route
+    tour = s.routes[number]
+    other = _stop_of(s, s.neighbours[customer * s.neighbour_count + skewed(s, s.neighbour_count)])
+    if other == NONE or other == one or s.nodes[other].route != number:
+        other = s.nodes[tour.first].next if uniform(s) < 0.5 else s.nodes[tour.last].prev
+    if s.nodes[other].rank < s.nodes[one].rank:
+        one, other = other, one
+    if uniform(s) < 0.15:
+        one, other = s.nodes[tour.first].next, s.nodes[tour.last].prev
+    elif uniform(s) < 0.5 and s.nodes[other].rank - s.nodes[one].rank > 1:
+        one = s.nodes[one].next
+    while one != other:
+        node, one = one, s.nodes[one].next
+        move(s, node, other)
+    untangle(s, number)
+    remove_strings(s, customer, removal_size(s) // 2)
+
+
+@compiled
+def shift_start(s: State, customer: int) -> None:
+    """Lets a tour leave so late that it uses later openings of the zones, or as early as it can again."""
+    if s.nodes[customer].route != UNSERVED:
+        number = tour_of(s, s.nodes[customer].route)
+        tour = s.routes[number]
+        just_too_late = min(s.nodes[tour.first].late + 10 * SLACK, s.day_end)
+        tour.start = just_too_late if uniform(s) < 0.5 else s.day_start
+        note_change(s, number)
