@@ -1,0 +1,117 @@
+"""The scene as the page's scripts read it. Lengths are whole grains; a line is its first point, then its steps."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from htrd_sim._audit.violation import counted, figure
+from htrd_sim._report.scene.day import Scene
+from htrd_sim._report.scene.lanes import Lane, Span
+from htrd_sim._report.scene.style import COLOURS, legible
+from scenarios.scenario import Customer, Hub, Place
+from scenarios.travel.base import Floats
+
+if TYPE_CHECKING:
+    from htrd_sim._stress import Stress
+
+DIGITS = 6
+_BANS = {"entry": "Trucks may enter", "service": "Trucks may serve"}
+
+
+def page_data(scene: Scene, stress: "Stress | None") -> dict[str, Any]:
+    scenario, period = scene.scenario, scene.period
+    late = {} if stress is None else dict(stress.customers[["customer", "late_probability"]].to_numpy())
+    return {
+        "colours": COLOURS,
+        "period": {**period._asdict(), "ticks": period.ticks()},
+        "grain": scene.grain,
+        "unit": None if scene.is_sketch else scene.distance_unit,
+        "manhattan": scenario.travel.metric == "manhattan",
+        "battery": scenario.robot.battery,
+        "bounds": grains(scene, scene.bounds),
+        "places": [_place(scene, number, place, late.get(place.id, 0)) for number, place in enumerate(scenario.places)],
+        "zones": _zones(scene),
+        "zoneHours": _zone_hours(scene),
+        "streets": {name: [_line(scene, line) for line in lines] for name, lines in scene.streets.items()},
+        "legs": {leg: _line(scene, path) for leg, path in scene.legs.items()},
+        "spanFields": Span._fields,
+        "lanes": [_lane(scene, lane) for lane in scene.lanes],
+    }
+
+
+def grains(scene: Scene, points: Floats) -> list[Any]:
+    return np.rint((points - scene.bounds[0]) / scene.grain).astype(np.int64).tolist()
+
+
+def _line(scene: Scene, points: Floats) -> list[int]:
+    whole = np.rint((points - scene.bounds[0]) / scene.grain).astype(np.int64)
+    whole[1:] -= whole[:-1].copy()
+    return whole.ravel().tolist()
+
+
+def _place(scene: Scene, number: int, place: Place, risk: float) -> dict[str, Any]:
+    x, y = grains(scene, scene.points[number])
+    entry = {"id": legible(place.id), "kind": scene.kinds[number], "x": x, "y": y, "facts": _facts(scene, place)}
+    if place.name:
+        entry["name"] = legible(place.name)
+    if visit := scene.visits.get(number):
+        entry |= {"actor": legible(visit.lane.actor), "served": round(visit.start, DIGITS)}
+    if risk:
+        entry["risk"] = risk
+    if isinstance(place, Hub):
+        entry["robots"] = place.robots
+    return entry
+
+
+def _facts(scene: Scene, place: Place) -> str:
+    if isinstance(place, Hub):
+        return "Hub" if place.robots is None else f"Hub with {counted(place.robots, 'robot')}"
+    if not isinstance(place, Customer):
+        return type(place).__name__
+    window = f", window {_interval(scene, place.window)}" if place.window else ""
+    only = "" if place.served_by == "any" else f", by {place.served_by} only"
+    return f"{figure(place.demand)} kg{window}{only}"
+
+
+def _interval(scene: Scene, interval: tuple[float, float]) -> str:
+    return " to ".join(map(scene.period.moment, interval))
+
+
+def _rule(scene: Scene, ban: str, openings: tuple[tuple[float, float], ...]) -> str:
+    hours = ", ".join(_interval(scene, opening) for opening in openings)
+    return f"{_BANS[ban]} {hours or 'at no time'}"
+
+
+def _zones(scene: Scene) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": legible(zone.id),
+            "rule": _rule(scene, zone.ban, zone.openings),
+            "open": zone.openings,
+            "rings": [_line(scene, ring) for ring in rings],
+        }
+        for zone, rings in zip(scene.scenario.zones, scene.zones, strict=True)
+    ]
+
+
+def _zone_hours(scene: Scene) -> list[dict[str, Any]]:
+    return [
+        {
+            "label": legible(f"zone {ids[0]}") if len(ids) == 1 else counted(len(ids), "zone"),
+            "rule": _rule(scene, ban, openings),
+            "open": openings,
+            "closed": scene.period.closed(openings),
+        }
+        for (ban, openings), ids in scene.zone_hours().items()
+    ]
+
+
+def _lane(scene: Scene, lane: Lane) -> dict[str, Any]:
+    return {
+        "actor": legible(lane.actor),
+        "vehicle": lane.vehicle,
+        "tour": lane.tour,
+        "hub": None if lane.hub is None else scene.index[lane.hub],
+        "colour": lane.colour,
+        "spans": [[round(part, DIGITS) if isinstance(part, float) else part for part in span] for span in lane.spans],
+    }

@@ -1,0 +1,94 @@
+// The map's marks: customers, sites, the depot, violations and their labels.
+
+const MOST_NAMED_CUSTOMERS = 30;
+const customers = places.filter((place) => place.kind === "customer");
+const bases = places.filter((place) => place.kind !== "customer").reverse();
+const isUsed = (place) => place.kind === "depot" || place.actor !== undefined;
+const FONT = getComputedStyle(document.body).fontFamily;
+
+function dot(pen, x, y, radius, fill, outline, width) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  finish(pen, fill, outline, width);
+}
+
+function finish(pen, fill, outline, width) {
+  Object.assign(pen, { fillStyle: fill, strokeStyle: outline, lineWidth: width });
+  pen.fill();
+  pen.stroke();
+}
+
+function letter(pen, text, x, y, colour, size) {
+  Object.assign(pen, { fillStyle: colour, font: `700 ${size}px ${FONT}`, textAlign: "center", textBaseline: "middle" });
+  pen.fillText(text, x, y + 0.5);
+}
+
+function visible(points) {
+  const project = view.projection();
+  return points.map((point) => [point, ...project(point)]).filter(([, x, y]) => view.shows([x, y]));
+}
+
+function paintCustomers(pen) {
+  const size = markSize();
+  for (const [place, x, y] of visible(customers)) {
+    const lane = lanesByActor.get(place.actor);
+    const colour = lane?.colour ?? colours.fault;
+    pen.globalAlpha = isFaded(lane) ? 0.2 : 1;
+    if (place.risk >= 0.005) dot(pen, x, y, (6 + 14 * Math.sqrt(place.risk)) * size, `${colours.fault}30`, colours.fault, 0.7);
+    dot(pen, x, y, 4.2 * size, place.served <= state.time ? colour : "white", colour, 1.9 * size);
+  }
+  pen.globalAlpha = 1;
+}
+
+function paintBases(pen) {
+  for (const [place, x, y] of visible(bases)) {
+    const size = place.kind === "depot" ? 7.5 : (isUsed(place) ? 6.5 : 4.5) * Math.max(markSize(), 0.7);
+    const ink = isUsed(place) ? colours.ink : colours.wait;
+    pen.beginPath();
+    if (place.kind === "hub") {
+      for (const [dx, dy] of [[0, -1.5], [1.4, 1], [-1.4, 1]]) pen.lineTo(x + dx * size, y + dy * size);
+      pen.closePath();
+    } else pen.rect(x - size, y - size, 2 * size, 2 * size);
+    if (place.kind !== "parking") finish(pen, ink, "white", 1.2);
+    else {
+      finish(pen, "white", ink, 1);
+      letter(pen, "P", x, y, ink, 1.6 * size);
+    }
+  }
+}
+
+function paintViolations(pen) {
+  const shown = visible(violations);
+  const radius = shown.length > 100 ? 3.5 : 8;
+  for (const [, x, y] of shown) {
+    dot(pen, x, y, radius, colours.fault, "white", radius / 5);
+    if (radius > 4) letter(pen, "!", x, y, "white", 12);
+  }
+}
+
+/** The most important first; a label that would cover another is left out. */
+function paintLabels(pen) {
+  const [sites, clients] = [visible(bases.filter(isUsed).reverse()), visible(customers)];
+  const named = [...sites.filter(([place]) => place.kind !== "parking" || sites.length <= 16)];
+  if (named.length > 25) named.length = 1;
+  if (clients.length <= MOST_NAMED_CUSTOMERS) named.push(...clients);
+  const taken = [];
+  Object.assign(pen, { textAlign: "left", textBaseline: "middle", strokeStyle: "white", lineWidth: 3 });
+  for (const [place, x, y] of named) {
+    const isCustomer = place.kind === "customer";
+    const letters = [...(place.name ?? place.id)];
+    const text = letters.length > 22 ? `${letters.slice(0, 21).join("")}…` : letters.join("");
+    Object.assign(pen, { font: `${isCustomer ? 400 : 700} 11.5px ${FONT}`, fillStyle: colours.ink });
+    const [width, gap] = [pen.measureText(text).width, place.kind === "depot" ? 16 : 10];
+    const box = { left: x + gap + width < view.width ? x + gap : x - gap - width, y: y - 9, width };
+    if (taken.some((other) => Math.abs(other.y - box.y) < 13 && other.left < box.left + width && box.left < other.left + other.width)) continue;
+    taken.push(box);
+    pen.strokeText(text, box.left, box.y);
+    pen.fillText(text, box.left, box.y);
+  }
+}
+
+function paintPlaces(pen) {
+  pen.setLineDash([]);
+  for (const paint of [paintCustomers, paintBases, paintLabels, paintViolations]) paint(pen);
+}

@@ -1,0 +1,51 @@
+// Times and activities in words, and the tip that shows them. Users' text is only ever set as text.
+
+const decimal = (value) => value.toLocaleString("en", { maximumFractionDigits: Math.abs(value) < 100 ? 1 : 0 });
+const WAITS = { window: "for the window to open", zone: "for the zone to open", robot: "for its robot", truck: "for its truck" };
+
+function moment(time) {
+  if (!period.is_clock) return time.toLocaleString("en", { maximumFractionDigits: period.end - period.start < 10 ? 2 : 1 });
+  const minutes = Math.round(Math.abs(time) * 60);
+  const twoDigits = (value) => String(value).padStart(2, "0");
+  return `${time < 0 && minutes ? "-" : ""}${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}`;
+}
+
+function cargoWords(span, time) {
+  const load = `${decimal(span.load_start)} kg`;
+  if (span.charge_start === null || !day.battery) return load;
+  const charge = mix(span.charge_start, span.charge_end, progress(span, time)) / day.battery;
+  return `${load} · ${charge < -1e-5 ? "flat" : `${Math.abs(Math.round(100 * charge))}%`}`;
+}
+
+function spanWords(lane, span, time) {
+  const [from, to] = [places[span.origin].id, places[span.destination].id];
+  const waits = `Waits ${span.leg === null ? `at ${from}` : `on the way to ${to}`} ${WAITS[span.reason] ?? ""}`;
+  const what = { drive: `From ${from} to ${to}`, service: `Service at ${from}` }[span.kind] ?? waits;
+  return `${lane.actor}\n${what}\n${moment(span.start)} to ${moment(span.end)}\n${cargoWords(span, time)}`;
+}
+
+function placeWords(place) {
+  const lines = [place.name ? `${place.name} (${place.id})` : place.id, place.facts];
+  if (place.kind === "customer") lines.push(place.actor ? `Served at ${moment(place.served)} by ${place.actor}` : "Not served");
+  if (place.risk) lines.push(`Late on ${place.risk < 0.001 ? "under 0.1" : decimal(100 * place.risk)}% of days`);
+  return lines.join("\n");
+}
+
+function showTip(event, text) {
+  const tip = byId("tip");
+  tip.hidden = !text;
+  if (!text) return;
+  tip.textContent = text;
+  tip.style.left = "0";
+  const below = event.clientY + 16 + tip.offsetHeight < innerHeight;
+  tip.style.top = `${below ? event.clientY + 16 : event.clientY - 10 - tip.offsetHeight}px`;
+  tip.style.left = `${clamp(event.clientX + 12, 0, document.documentElement.clientWidth - tip.offsetWidth - 4)}px`;
+}
+
+function add(parent, tag, className = "", text = "") {
+  return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
+}
+
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}

@@ -1,0 +1,59 @@
+"""Puts the template, styles, scripts and data together."""
+
+import json
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from htrd_sim import __version__
+from htrd_sim._audit import Audit
+from htrd_sim._audit.violation import counted, figure
+from htrd_sim._report.data import page_data
+from htrd_sim._report.findings import findings
+from htrd_sim._report.risks import risks
+from htrd_sim._report.scene.day import Scene
+from htrd_sim._report.scene.style import COLOURS, VEHICLES, legible
+
+if TYPE_CHECKING:
+    from htrd_sim._stress import Stress
+
+_STYLES = ("page", "map", "timeline")
+_SCRIPTS = ("day", "words", "view", "layers", "places", "vehicles", "gestures", "map", "timeline", "player", "main")
+
+
+def render(audit: Audit, stress: "Stress | None") -> str:
+    scene = Scene(audit)
+    environment = Environment(
+        loader=PackageLoader("htrd_sim._report", "page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: legible(value) if type(value) is str else value,
+    )
+    environment.filters.update(counted=counted, figure=figure)
+    return environment.get_template("report.html").render(
+        **findings(scene),
+        scene=scene,
+        scenario=audit.scenario,
+        audit=audit,
+        stress=stress and risks(scene, stress),
+        colours=COLOURS,
+        vehicles={name: words for name, words in VEHICLES.items() if any(one.vehicle == name for one in scene.lanes)},
+        version=__version__,
+        styles=_sources("styles", _STYLES, "css"),
+        scripts=_sources("scripts", _SCRIPTS, "js"),
+        data=_embedded(page_data(scene, stress)),
+    )
+
+
+def _sources(folder: str, names: tuple[str, ...], suffix: str) -> Markup:
+    home = files("htrd_sim._report") / "page" / folder
+    return Markup("\n".join((home / f"{name}.{suffix}").read_text(encoding="utf-8") for name in names))
+
+
+def _embedded(data: dict[str, Any]) -> Markup:
+    """Without a "<", nothing in the data can end its script element."""
+    return Markup(json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))

@@ -1,0 +1,33 @@
+"""Colours and words. The colours are Okabe and Ito's and Paul Tol's, and none is the only cue for what it marks."""
+
+import unicodedata
+
+COLOURS = {
+    "truck": "#0072b2",
+    "onboard_robot": "#e69f00",
+    "hub_robot": "#009e73",
+    "service": "#1f2933",
+    "wait": "#aab3bd",
+    "meet": "#882255",
+    "zone": "#cc79a7",
+    "fault": "#cc3311",
+    "load": "#d3dae2",
+    "ink": "#1f2933",
+    "muted": "#5b6773",
+    "street": "#cfd4da",
+    "footway": "#e4e7ea",
+}
+TOUR_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#882255", "#56b4e9", "#332288", "#999933")
+VEHICLES = {"truck": "Truck", "onboard_robot": "Robot sortie", "hub_robot": "Hub trip"}
+_REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+
+
+def legible(text: str) -> str:
+    """Spells out the characters that would vanish, or turn the rest of a sentence round."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(letter)[1:-1] if _is_control(letter) else letter for letter in text)
+
+
+def _is_control(letter: str) -> bool:
+    return unicodedata.category(letter) in ("Cc", "Cs") or unicodedata.bidirectional(letter) in _REORDERING
