@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,9 @@ from numba.core import event
 from platformdirs import user_cache_path
 
 
-def cached_entry(function: Callable[..., Any], sources_folder: Path, **options: Any) -> Any:
-    """`function`, compiled on first use. An edit anywhere under `sources_folder` gives it a fresh cache."""
-    folder = _cache_folder(_fingerprint(sources_folder))
+def cached_entry(function: Callable[..., Any], *source_folders: Path, **options: Any) -> Any:
+    """`function`, compiled on first use. An edit anywhere under `source_folders` gives it a fresh cache."""
+    folder = _cache_folder(_fingerprint(source_folders))
     usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
     try:
@@ -44,10 +44,11 @@ def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-def _fingerprint(folder: Path) -> str:
+def _fingerprint(folders: Iterable[Path]) -> str:
     digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    for source in sorted(Path(folder).rglob("*.py")):
-        digest.update(source.read_bytes())
+    for folder in folders:
+        for source in sorted(Path(folder).rglob("*.py")):
+            digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 
 

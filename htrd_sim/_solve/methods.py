@@ -8,6 +8,8 @@ from optimizer import milp
 from optimizer.alns import search
 from optimizer.alns.run import Strategy
 from optimizer.outcome import OnProgress, Outcome
+from optimizer.stepping.default import RuledSearch
+from optimizer.stepping.rules import Rules
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 
@@ -45,4 +47,9 @@ def run_method(scenario: Scenario, settings: Settings, start: Plan | None, share
 
 
 def _strategy(settings: Settings) -> Strategy | None:
-    return None
+    rules = Rules(settings.select, settings.accept, settings.stop)
+    if settings.method == "paper":
+        from optimizer.paper import DEFAULT_ADAPTIVE, PaperSearch  # its kernel is of no use to the other methods
+
+        return PaperSearch(str(settings.adaptive or DEFAULT_ADAPTIVE).upper(), rules)
+    return RuledSearch(rules) if settings.has_rules else None

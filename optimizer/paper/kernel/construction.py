@@ -1,0 +1,112 @@
+"""The construction heuristic (section 4.1). It serves the listed customers on new tours."""
+
+from math import inf
+
+from optimizer.alns.kernel.layout import NEW_TOUR, NONE, TOUR, UNSERVED, Node, State
+from optimizer.alns.kernel.links import tour_of
+from optimizer.alns.kernel.native import compiled, inlined
+from optimizer.alns.kernel.pricing import price_trip
+from optimizer.alns.kernel.travel import robot_hours, robot_km
+from optimizer.paper.kernel.positions import (
+    can_carry,
+    choose_after,
+    forget_choice,
+    price_hub_trips,
+    price_sorties,
+    take_choice,
+    truck_arrival,
+    truck_start,
+)
+from optimizer.paper.kernel.work import Work, list_routes, list_tours_with_room, pop_customer
+
+
+@compiled
+def _allot_sites(s: State, w: Work) -> None:
+    """Robot-only customers get the nearest site that is available; then the others get the hub robots that are left."""
+    robots_left = s.hub_robots - s.totals[0].hub_trips
+    for site in range(1, s.first_customer):
+        w.robots_left[site] = s.places[site].hub_robots - s.tallies[site].trips
+    for by_truck in range(2):
+        for position in range(w.count):
+            customer = w.customers[position]
+            if s.places[customer].by_truck == by_truck:
+                site = w.site_of[customer] = _nearest_site(s, w, customer, robots_left > 0)
+                w.tried[customer] = 0
+                if site != NONE and w.robots_left[site] > 0:
+                    w.robots_left[site] -= 1
+                    robots_left -= 1
+
+
+@inlined
+def _nearest_site(s: State, w: Work, customer: int, any_robots: bool) -> int:
+    place = s.places[customer]
+    for position in range(place.first_site, place.end_site):
+        site = s.near_sites[position]
+        in_range = robot_km(s, site, customer) + robot_km(s, customer, site) <= s.robot_range
+        if (any_robots and w.robots_left[site] > 0 and in_range) or (s.onboard and not place.by_truck):
+            return site
+    return NONE
+
+
+@inlined
+def _earliest_start(s: State, w: Work, customer: int, last: Node) -> float:
+    """The measure of nearness. A site stands in for its customers, and only a sortie makes the truck wait for them."""
+    place, site = s.places[customer], w.site_of[customer]
+    if s.routes[last.route].load + place.demand > s.truck_capacity:
+        return inf
+    if site == NONE:
+        return truck_start(s, customer, last) if place.by_truck else inf
+    arrive, walk = truck_arrival(s, last.place, site, last.depart, last.closing), robot_hours(s, site, customer)
+    if arrive + walk > place.closes:
+        return inf
+    return arrive if s.places[site].hub_robots else max(arrive, place.opens - walk)
+
+
+@compiled
+def _choose_trip(s: State, w: Work, customer: int, tour: int) -> None:
+    """From the customer's site: a trip that this tour already has there, or a new one."""
+    site = w.site_of[customer]
+    list_routes(s, w, tour)
+    for position in range(1, w.route_count):
+        trip = s.routes[w.routes[position]]
+        if s.nodes[trip.origin].place == site and can_carry(s, customer, trip):
+            price_trip(s, customer, w.routes[position])
+    list_tours_with_room(s, tour, s.places[customer].demand)
+    price_hub_trips(s, customer, site, tour)
+    for attempt in range(2):
+        if s.choice_kind == NONE and not s.places[customer].by_truck:
+            price_sorties(s, customer, site, attempt > 0)
+
+
+@compiled
+def _build_tour(s: State, w: Work, mark: int) -> None:
+    """The modified nearest neighbour search: always on to whoever can be served first, until nobody can."""
+    tour = NEW_TOUR
+    while s.routes[tour].kind == TOUR:
+        last, nearest, earliest = s.nodes[s.routes[tour].last].prev, NONE, inf
+        for position in range(w.count):
+            if w.tried[w.customers[position]] != mark:
+                start = _earliest_start(s, w, w.customers[position], s.nodes[last])
+                if start < earliest:
+                    nearest, earliest = position, start
+        if nearest == NONE:
+            return
+        customer = w.customers[nearest]
+        w.tried[customer] = mark
+        forget_choice(s)
+        if w.site_of[customer] == NONE:
+            choose_after(s, last)
+        else:
+            _choose_trip(s, w, customer, tour)
+        if take_choice(s, customer) and s.nodes[customer].route != UNSERVED:
+            tour = tour_of(s, s.nodes[pop_customer(w, nearest)].route)
+
+
+@compiled
+def construct(s: State, w: Work) -> None:
+    """Those whom it cannot serve stay on the list."""
+    _allot_sites(s, w)
+    mark, waiting = 0, w.count + 1
+    while 0 < w.count < waiting and s.totals[0].tour_count < s.fleet:
+        mark, waiting = mark + 1, w.count
+        _build_tour(s, w, mark)

@@ -1,0 +1,122 @@
+"""The repair operators. They work on the list of waiting customers, which is in random order."""
+
+from math import inf
+
+from optimizer.alns.kernel.chance import below
+from optimizer.alns.kernel.insertion import insert
+from optimizer.alns.kernel.layout import NEW_TOUR, NONE, TOUR, State
+from optimizer.alns.kernel.native import compiled
+from optimizer.alns.kernel.pricing import price_trip, price_truck
+from optimizer.paper.kernel.positions import (
+    can_carry,
+    choose_after,
+    forget_choice,
+    price_hub_trips,
+    price_sorties,
+    robot_fits,
+    take_choice,
+    truck_start,
+)
+from optimizer.paper.kernel.work import Work, list_routes, list_tours_with_room, pop_customer
+
+_NO_POSITION = 1e12  # the cost of a position that does not exist, so that those with few choices go first
+
+
+@compiled
+def insert_at_random(s: State, w: Work) -> None:
+    """The next customer goes to any feasible position in a tour or trip, or to a new route if there is none."""
+    customer, seen = pop_customer(w, w.count - 1), 0
+    list_routes(s, w, NONE)
+    forget_choice(s)
+    for position in range(w.route_count):
+        route = s.routes[w.routes[position]]
+        node = route.first if can_carry(s, customer, route) else route.last
+        while node != route.last:
+            before = s.nodes[node]
+            if truck_start(s, customer, before) < inf if route.kind == TOUR else robot_fits(s, customer, route, before):
+                seen += 1
+                if below(s, seen) == 0:
+                    choose_after(s, node)
+            node = before.next
+    take_choice(s, customer)
+    insert(s, customer)
+
+
+@compiled
+def _price_new_trips(s: State, customer: int, from_hub: bool) -> None:
+    """A hub trip, or a sortie for which the truck waits, from any of the customer's sites."""
+    place = s.places[customer]
+    if place.end_site > place.first_site:
+        list_tours_with_room(s, NONE, place.demand)
+    for position in range(place.first_site, place.end_site):
+        if from_hub:
+            price_hub_trips(s, customer, s.near_sites[position], NONE)
+        else:
+            # Where a truck may not stop twice, it has to meet its robot elsewhere.
+            price_sorties(s, customer, s.near_sites[position], s.places[s.near_sites[position]].visits < 2)
+
+
+@compiled
+def open_cheapest_trip(s: State, w: Work, from_hub: bool) -> None:
+    """One new hub trip or sortie with one customer: the cheapest over all waiting customers and their sites."""
+    forget_choice(s)
+    chosen = NONE
+    for position in range(w.count):
+        lowest = s.choice_cost
+        _price_new_trips(s, w.customers[position], from_hub)
+        if s.choice_cost < lowest:
+            chosen = w.customers[position]
+    take_choice(s, chosen)
+
+
+@compiled
+def open_random_trip(s: State, w: Work, from_hub: bool) -> None:
+    """One new hub trip or sortie with a random customer, from a random site that can serve the customer."""
+    forget_choice(s)
+    for position in range(w.count):
+        customer = w.customers[position]
+        place = s.places[customer]
+        list_tours_with_room(s, NONE, place.demand)
+        sites = place.end_site - place.first_site
+        first = below(s, sites)
+        for step in range(sites):
+            site = s.near_sites[place.first_site + (first + step) % sites]
+            if from_hub:
+                price_hub_trips(s, customer, site, NONE)
+            else:
+                price_sorties(s, customer, site, True)
+            if take_choice(s, customer):
+                return
+
+
+@compiled
+def _cheapest_in(s: State, customer: int, number: int) -> float:
+    """In a route or, given NONE, on a new one."""
+    forget_choice(s)
+    if number == NONE:
+        if s.totals[0].tour_count < s.fleet and can_carry(s, customer, s.routes[NEW_TOUR]):
+            price_truck(s, customer, NEW_TOUR)
+        if s.totals[0].hub_trips < s.hub_robots:
+            _price_new_trips(s, customer, True)
+    elif can_carry(s, customer, s.routes[number]):
+        if s.routes[number].kind == TOUR:
+            price_truck(s, customer, number)
+        else:
+            price_trip(s, customer, number)
+    return s.choice_cost
+
+
+@compiled
+def insert_by_regret(s: State, w: Work) -> None:
+    """The customer goes next who would lose most in the second and third best route (regret-3, Ropke and Pisinger)."""
+    list_routes(s, w, NONE)
+    chosen, largest, its_cost = 0, -inf, inf
+    for position in range(w.count):
+        first = second = third = _NO_POSITION
+        for option in range(w.route_count + 1):
+            cost = _cheapest_in(s, w.customers[position], w.routes[option] if option < w.route_count else NONE)
+            first, second, third = min(first, cost), min(second, max(first, cost)), min(third, max(second, cost))
+        regret = second + third - 2 * first
+        if regret > largest or (regret == largest and first < its_cost):
+            chosen, largest, its_cost = position, regret, first
+    insert(s, pop_customer(w, chosen))
