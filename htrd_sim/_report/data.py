@@ -7,7 +7,8 @@ import numpy as np
 from htrd_sim._audit.violation import counted, figure
 from htrd_sim._report.scene.day import Scene
 from htrd_sim._report.scene.lanes import Lane, Span
-from htrd_sim._report.scene.style import COLOURS, legible
+from htrd_sim._report.scene.period import Openings
+from htrd_sim._report.scene.style import COLOURS, label_of, legible
 from scenarios.scenario import Customer, Hub, Place
 from scenarios.travel.base import Floats
 
@@ -52,8 +53,8 @@ def _line(scene: Scene, points: Floats) -> list[int]:
 def _place(scene: Scene, number: int, place: Place, risk: float) -> dict[str, Any]:
     x, y = grains(scene, scene.points[number])
     entry = {"id": legible(place.id), "kind": scene.kinds[number], "x": x, "y": y, "facts": _facts(scene, place)}
-    if place.name:
-        entry["name"] = legible(place.name)
+    if label_of(place) != entry["id"]:
+        entry["label"] = label_of(place)
     if visit := scene.visits.get(number):
         entry |= {"actor": legible(visit.lane.actor), "served": round(visit.start, DIGITS)}
     if risk:
@@ -77,7 +78,7 @@ def _interval(scene: Scene, interval: tuple[float, float]) -> str:
     return " to ".join(map(scene.period.moment, interval))
 
 
-def _rule(scene: Scene, ban: str, openings: tuple[tuple[float, float], ...]) -> str:
+def _rule(scene: Scene, ban: str, openings: Openings) -> str:
     hours = ", ".join(_interval(scene, opening) for opening in openings)
     return f"{_BANS[ban]} {hours or 'at no time'}"
 
@@ -97,12 +98,12 @@ def _zones(scene: Scene) -> list[dict[str, Any]]:
 def _zone_hours(scene: Scene) -> list[dict[str, Any]]:
     return [
         {
-            "label": legible(f"zone {ids[0]}") if len(ids) == 1 else counted(len(ids), "zone"),
+            "label": label,
             "rule": _rule(scene, ban, openings),
             "open": openings,
             "closed": scene.period.closed(openings),
         }
-        for (ban, openings), ids in scene.zone_hours().items()
+        for label, ban, openings in scene.zone_hours()
     ]
 
 

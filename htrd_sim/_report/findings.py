@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from htrd_sim._audit.violation import figure
 from htrd_sim._report.data import DIGITS, grains
 from htrd_sim._report.scene.day import Scene
+from htrd_sim._report.scene.style import label_of
 from scenarios.travel.base import Floats
 
 RULES = {
@@ -64,7 +65,9 @@ def findings(scene: Scene) -> dict[str, Any]:
         ],
         "cost_parts": [(_COST_PARTS[name], cost) for name, cost in audit.cost_parts.items() if cost],
         "margins": [_margin(scene, **margin) for margin in facts["margins"] if _binds(scene, margin)],
-        "hubs": [hub for hub in facts["hubs"] if hub["trips"]],
+        "hubs": [
+            (label_of(hub), use) for hub, use in zip(audit.scenario.hubs, facts["hubs"], strict=True) if use["trips"]
+        ],
     }
 
 
@@ -79,13 +82,13 @@ def _margin(scene: Scene, kind: str, who: str, where: str, when: float, slack: f
     return {
         "rule": rule_name(kind),
         "left": scene.period.length(slack) if unit == "h" else f"{figure(slack)} {unit}",
-        "where": f"{who}, {where}, {scene.period.moment(when)}",
+        "where": f"{who} at {where}, {scene.period.moment(when)}",
         "link": link(
-            scene, zone_point(scene, where) if kind == "zone_entry" else scene.points[scene.index[where]], when, who
+            scene, _zone_point(scene, where) if kind == "zone_entry" else scene.points[scene.index[where]], when, who
         ),
     }
 
 
-def zone_point(scene: Scene, name: str) -> Floats:
+def _zone_point(scene: Scene, name: str) -> Floats:
     rings = scene.zones[[zone.id for zone in scene.scenario.zones].index(name)]
     return rings[0].mean(axis=0)

@@ -1,10 +1,11 @@
 """Puts the template, styles, scripts and data together."""
 
 import json
+from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from htrd_sim import __version__
@@ -25,16 +26,7 @@ _SCRIPTS = ("day", "words", "view", "layers", "places", "vehicles", "gestures", 
 
 def render(audit: Audit, stress: "Stress | None") -> str:
     scene = Scene(audit)
-    environment = Environment(
-        loader=PackageLoader("htrd_sim._report", "page"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: legible(value) if type(value) is str else value,
-    )
-    environment.filters.update(counted=counted, figure=figure)
-    return environment.get_template("report.html").render(
+    return _template().render(
         **findings(scene),
         scene=scene,
         scenario=audit.scenario,
@@ -47,6 +39,20 @@ def render(audit: Audit, stress: "Stress | None") -> str:
         scripts=_sources("scripts", _SCRIPTS, "js"),
         data=_embedded(page_data(scene, stress)),
     )
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("htrd_sim._report", "page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: legible(value) if type(value) is str else value,
+    )
+    environment.filters.update(counted=counted, figure=figure)
+    return environment.get_template("report.html")
 
 
 def _sources(folder: str, names: tuple[str, ...], suffix: str) -> Markup:

@@ -15,19 +15,19 @@ if TYPE_CHECKING:
 _MOST_ROWS = 6
 _BINS = 24
 _CAUSES = {
-    "drive": "{actor}, on the way from {origin} to {destination}",
+    "drive": "{actor}, from {origin} to {destination}",
     "service": "{actor}, serving at {origin}",
     "meeting": "{actor}, waiting for its robot at {origin}",
-    "energy": "{actor}, using energy from {origin}",
+    "energy": "{actor}, using more energy",
     "late_start": "{actor}, starting late",
-    "plan": "{actor} at {origin}, even without noise",
-    "disruption": "{actor} at {origin}, by a disruption alone",
+    "plan": "The plan itself, at {origin}",
+    "disruption": "A disruption alone, at {origin}",
 }
 # A table of `Stress.to_dict`, the column that ranks it, a heading, the column that names a place, and a row's words.
 _RANKINGS = (
     ("customers", "late_probability", "Late at a customer", "customer", "{customer}, by {mean_lateness} on average"),
     ("customers", "banned_probability", "Service in a closed zone", "customer", "{customer}, by {actor}"),
-    ("trips", "flat_probability", "Flat battery", "origin", "{actor} from {origin}, at worst {max_energy} kWh"),
+    ("trips", "flat_probability", "Flat battery", "origin", "{actor}, up to {max_energy} kWh"),
     ("trips", "no_robot_probability", "No robot left", "origin", "{origin}, for the goods of {truck}"),
     ("zones", "overstay_probability", "Inside a closed zone", "", "{zone}, for {mean_overstay} on average"),
     ("tours", "overtime_probability", "Back too late", "", "{actor}, by {mean_overtime} on average"),
@@ -100,7 +100,7 @@ def _link(scene: Scene, row: dict[str, Any], column: str) -> Link | None:
     who = row.get("actor") or row.get("truck")
     spans = (span for lane in scene.lanes if lane.actor == who for span in lane.spans)
     starts = [span.start for span in spans if span.origin == place]
-    return link(scene, scene.points[place], starts[0] if len(starts) else None, who)
+    return link(scene, scene.points[place], min(starts, default=None), who)
 
 
 def _histogram(stress: "Stress") -> dict[str, Any] | None:

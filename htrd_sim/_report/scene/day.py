@@ -9,16 +9,24 @@ from htrd_sim._audit import Audit, Violation
 from htrd_sim._audit.result import leg_path
 from htrd_sim._report.scene.ground import place_points, streets_near, zone_rings
 from htrd_sim._report.scene.lanes import Lane, lanes_of
-from htrd_sim._report.scene.period import has_units, period_of
+from htrd_sim._report.scene.period import Openings, has_units, period_of
+from htrd_sim._report.scene.style import legible
 from scenarios.layout import layout_of
 from scenarios.travel.base import Floats
 
 _GRAINS_ACROSS = 50_000
+_NEAR = 4  # times the size of the routes
 
 
 class Visit(NamedTuple):
     lane: Lane
     start: float
+
+
+class ZoneHours(NamedTuple):
+    label: str
+    ban: str
+    openings: Openings
 
 
 class Scene:
@@ -64,8 +72,15 @@ class Scene:
 
     @cached_property
     def bounds(self) -> Floats:
-        """The lower left and upper right corners of all places and routes. It always has an area."""
-        points = np.concatenate([self.points, *self.legs.values()])
+        """The lower left and upper right corners of what matters at first sight. It always has an area.
+
+        An unused site, or an unserved customer far away, must not shrink the routes to a speck.
+        """
+        points = self.points
+        if self.legs:
+            routes, customers = np.concatenate(list(self.legs.values())), points[1 + len(self.scenario.sites) :]
+            is_near = np.abs(customers - routes.mean(axis=0)).max(axis=1) <= _NEAR * np.ptp(routes, axis=0).max()
+            points = np.concatenate([routes, customers[is_near]])
         low, high = points.min(axis=0), points.max(axis=0)
         size = np.maximum(high - low, (high - low).max() / 4 or 1.0)
         return np.array([low + high - size, low + high + size]) / 2
@@ -80,9 +95,11 @@ class Scene:
             return self.points[self.index[violation.where]]
         return self._layout.to_plane([violation.x, violation.y])[0]
 
-    def zone_hours(self) -> dict[tuple[str, tuple[tuple[float, float], ...]], list[str]]:
-        """The ids of the zones, by ban and openings: a city has many zones, but few timetables."""
-        groups: dict[tuple[str, tuple[tuple[float, float], ...]], list[str]] = {}
+    def zone_hours(self) -> list[ZoneHours]:
+        """A city has many zones, but few timetables."""
+        groups: dict[tuple[str, Openings], list[str]] = {}
         for zone in self.scenario.zones:
             groups.setdefault((zone.ban, zone.openings), []).append(zone.id)
-        return groups
+        return [
+            ZoneHours(legible(ids[0]) if len(ids) == 1 else f"{len(ids)} zones", *rule) for rule, ids in groups.items()
+        ]

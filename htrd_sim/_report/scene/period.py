@@ -9,6 +9,7 @@ from htrd_sim._report.scene.lanes import Lane
 from scenarios.clock import format_clock
 from scenarios.scenario import Scenario
 
+Openings = tuple[tuple[float, float], ...]
 _LONGEST_CLOCK = 72.0
 _CLOCK_STEPS = (1 / 60, 1 / 30, 1 / 12, 1 / 6, 0.25, 0.5, 1, 2, 3, 6, 12, 24)
 _MOST_TICKS = 9
@@ -34,7 +35,7 @@ class Period(NamedTuple):
         step = next(step for step in steps if step >= least)
         return [step * count for count in range(math.ceil(self.start / step), math.floor(self.end / step) + 1)]
 
-    def closed(self, openings: tuple[tuple[float, float], ...]) -> list[tuple[float, float]]:
+    def closed(self, openings: Openings) -> list[tuple[float, float]]:
         """The gaps between a zone's openings."""
         bounds = [self.start, *(bound for opening in openings for bound in opening), self.end]
         gaps = ((max(a, self.start), min(b, self.end)) for a, b in zip(bounds[::2], bounds[1::2], strict=True))

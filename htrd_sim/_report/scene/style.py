@@ -2,11 +2,13 @@
 
 import unicodedata
 
+from scenarios.scenario import Customer, Place
+
 COLOURS = {
     "truck": "#0072b2",
     "onboard_robot": "#e69f00",
     "hub_robot": "#009e73",
-    "service": "#1f2933",
+    "service": "#3d4955",
     "wait": "#aab3bd",
     "meet": "#882255",
     "zone": "#cc79a7",
@@ -20,6 +22,13 @@ COLOURS = {
 TOUR_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#882255", "#56b4e9", "#332288", "#999933")
 VEHICLES = {"truck": "Truck", "onboard_robot": "Robot sortie", "hub_robot": "Hub trip"}
 _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+
+
+def label_of(place: Place) -> str:
+    """A site keeps its id beside its name, because the audit's sentences use ids."""
+    if not place.name or place.name == place.id:
+        return legible(place.id)
+    return legible(place.name if isinstance(place, Customer) else f"{place.id} {place.name}")
 
 
 def legible(text: str) -> str:

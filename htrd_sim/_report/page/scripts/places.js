@@ -76,7 +76,7 @@ function paintLabels(pen) {
   Object.assign(pen, { textAlign: "left", textBaseline: "middle", strokeStyle: "white", lineWidth: 3 });
   for (const [place, x, y] of named) {
     const isCustomer = place.kind === "customer";
-    const letters = [...(place.name ?? place.id)];
+    const letters = [...(place.label ?? place.id)];
     const text = letters.length > 22 ? `${letters.slice(0, 21).join("")}…` : letters.join("");
     Object.assign(pen, { font: `${isCustomer ? 400 : 700} 11.5px ${FONT}`, fillStyle: colours.ink });
     const [width, gap] = [pen.measureText(text).width, place.kind === "depot" ? 16 : 10];

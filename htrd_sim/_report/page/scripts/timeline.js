@@ -5,6 +5,10 @@ const BARS = { wait: [8.5, 3], meet: [8.5, 3], drive: [6, 8], service: [3.5, 13]
 const CURVE = { top: 19, bottom: 33 };
 const SVG = "http://www.w3.org/2000/svg";
 const rows = [];
+const hubs = new Set(lanes.map((lane) => lane.hub).filter((hub) => hub !== null));
+// Few rows grow into the room that there is.
+const room = byId("timeline").clientHeight - ROW.zone * (day.zoneHours.length + 1);
+const stretch = clamp(room / (ROW.vehicle * lanes.length + ROW.hub * hubs.size || 1), 1, 1.8);
 
 const across = (time) => Number(((1000 * (time - period.start)) / (period.end - period.start)).toFixed(2));
 
@@ -15,8 +19,8 @@ function addAt(parent, tag, className, time, text) {
 }
 
 /** `words(time)` is the tip, `reading(time)` stands at the row's end, and a click on the name follows `leader`. */
-function addRow({ label, height, first, leader, members, words, reading }) {
-  const element = add(byId("lanes"), "div", first ? "lane first" : "lane");
+function addRow({ label, height, kind, leader, members, words, reading }) {
+  const element = add(byId("lanes"), "div", `lane ${kind}`);
   element.style.setProperty("--height", `${height}px`);
   const name = Object.assign(add(element, leader ? "button" : "span", "name", label), { title: leader?.actor ?? label });
   if (leader) name.onclick = () => update({ ...following(state.leader === leader ? null : leader), link: null });
@@ -42,9 +46,9 @@ function addShapes(track, height, shapes) {
 
 const block = (start, end, top, bottom) => `M${across(start)} ${top}H${across(end)}V${bottom}H${across(start)}Z`;
 
-function addZoneRow(hours, number) {
-  const reading = (time) => (isOpen(hours, time) ? "open" : "closed");
-  const track = addRow({ label: hours.label, height: ROW.zone, first: !number, words: () => `${hours.label}\n${hours.rule}`, reading });
+function addZoneRow(hours) {
+  const reading = (time) => (isOpen(hours, time) ? "zone open" : "zone closed");
+  const track = addRow({ label: hours.label, height: ROW.zone, kind: "zone", words: () => `${hours.label}\n${hours.rule}`, reading });
   for (const [start, end] of hours.closed) addAt(track, "span", "closed", start).style.width = `${(across(end) - across(start)) / 10}%`;
 }
 
@@ -54,7 +58,7 @@ function addHubRow(hub) {
   const out = (time) => trips.filter(([start, end]) => start <= time && time < end).length;
   const reading = (time) => `${out(time)}${hub.robots == null ? "" : ` of ${hub.robots}`} out`;
   const words = (time) => `${placeWords(hub)}\n${reading(time)} at ${moment(time)}`;
-  const track = addRow({ label: hub.name ?? hub.id, height: ROW.hub, first: true, leader: hub, members, words, reading });
+  const track = addRow({ label: hub.label ?? hub.id, height: Math.floor(ROW.hub * stretch), kind: "first", leader: hub, members, words, reading });
   const level = (count) => mix(ROW.hub - 2, 5, count / Math.max(trips.length, hub.robots ?? 0));
   const times = trips.flat().sort((one, other) => one - other);
   addShapes(track, ROW.hub, {
@@ -84,8 +88,8 @@ function addVehicleRow(lane, fullest) {
   };
   const track = addRow({
     label: { truck: lane.actor, onboard_robot: "its robot", hub_robot: lane.actor.split(" of ")[0] }[lane.vehicle],
-    height: ROW.vehicle,
-    first: lane.vehicle === "truck",
+    height: Math.floor(ROW.vehicle * stretch),
+    kind: lane.vehicle === "truck" ? "first" : "under",
     leader: lane,
     members: [lane],
     words: during((span, time) => spanWords(lane, span, time)),
@@ -108,7 +112,7 @@ function refreshTimeline(changes) {
   const chosen = changes.leader && rows.find((row) => row.leader === changes.leader);
   if (chosen) {
     const [box, top] = [byId("timeline"), chosen.element.offsetTop];
-    if (top < box.scrollTop || top + 2 * ROW.vehicle > box.scrollTop + box.clientHeight) box.scrollTop = top - ROW.vehicle;
+    if (top < box.scrollTop || top + ROW.zone + chosen.element.offsetHeight > box.scrollTop + box.clientHeight) box.scrollTop = top - ROW.vehicle;
   }
 }
 

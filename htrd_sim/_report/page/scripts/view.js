@@ -47,7 +47,7 @@ class View {
   /** The point under (x, y) stays there. */
   zoomBy(factor, x = this.width / 2, y = this.height / 2) {
     const fixed = this.toPlane(x, y);
-    this.zoom = clamp(this.zoom * factor, 0.25, MOST_ZOOM);
+    this.zoom = clamp(this.zoom * factor, 1 / MOST_ZOOM, MOST_ZOOM);
     const [movedX, movedY] = this.projection()(fixed);
     this.pan(x - movedX, y - movedY);
   }

@@ -25,7 +25,7 @@ function spanWords(lane, span, time) {
 }
 
 function placeWords(place) {
-  const lines = [place.name ? `${place.name} (${place.id})` : place.id, place.facts];
+  const lines = [place.kind === "customer" && place.label ? `${place.id} ${place.label}` : (place.label ?? place.id), place.facts];
   if (place.kind === "customer") lines.push(place.actor ? `Served at ${moment(place.served)} by ${place.actor}` : "Not served");
   if (place.risk) lines.push(`Late on ${place.risk < 0.001 ? "under 0.1" : decimal(100 * place.risk)}% of days`);
   return lines.join("\n");
