@@ -1,0 +1,98 @@
+"""The scenarios of a study, each with its variants."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+from htrd_sim._studies.design import Design, Notes, Variant
+from scenarios.errors import InputError
+from scenarios.generate import generate
+from scenarios.record import Record
+from scenarios.scenario import Scenario
+
+_DRAWS = 2
+
+
+@dataclass(frozen=True)
+class Case:
+    """The summary averages over the cases of one `group`, which all have variants of the same names."""
+
+    name: str
+    group: str
+    variants: list[Variant]
+
+
+def generated(design: Design, families: str | Iterable[str] | None, draws: int | None) -> list[tuple[str, Scenario]]:
+    """Each with its family. A family may end in a number of customers: `ssr7`."""
+    names = design.families if families is None else families.split(",") if isinstance(families, str) else families
+    matches = {name: re.fullmatch(r"([sml]s[ra])(\d{1,5})?", str(name).strip().lower()) for name in names}
+    drawn = {}
+    for name, match in (matches or {"": None}).items():
+        if match is None:
+            raise InputError(f"families: {name!r} is not known. Use ssr, ssa, msr, msa, lsr or lsa, or such as ssr7.")
+        for seed in range(1, checked_count("draws", draws, _DRAWS) + 1):
+            scenario = generate(match[1], customers=int(match[2]) if match[2] else design.customers, seed=seed)
+            drawn[scenario.name] = (scenario.name.rpartition("-")[0], design.shrink(scenario))
+    return list(drawn.values())
+
+
+def given(scenarios: object) -> list[tuple[str, Scenario]]:
+    entries: list[Any] = [scenarios]
+    if isinstance(scenarios, Iterable) and not isinstance(scenarios, Record | str):
+        entries = list(scenarios)
+    if not entries:
+        raise InputError("scenarios: the list is empty. Give at least one scenario.")
+    for entry in entries:
+        if not isinstance(entry, Scenario):
+            raise InputError(f"scenarios: a Scenario is needed, not a {type(entry).__name__}. Use read_scenario(path).")
+    return [("", entry) for entry in entries]
+
+
+def checked_count(name: str, value: object, default: int) -> int:
+    if value is None:
+        return default
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= 10_000:
+        raise InputError(f"{name}: {value!r} is not allowed. Give a whole number from 1 to 10,000.")
+    return int(value)
+
+
+def cases_of(design: Design, scenarios: list[tuple[str, Scenario]]) -> tuple[list[Case], Notes]:
+    """Refuses all scenarios that do not suit the study at once, by name."""
+    cases: list[Case] = []
+    problems: list[str] = []
+    noted: dict[str, list[str]] = {}
+    for name, (family, scenario) in zip(_distinct(s.name for _, s in scenarios), scenarios, strict=True):
+        notes: Notes = []
+        try:
+            cases.append(Case(name, family, design.vary(scenario, notes)))
+        except InputError as error:
+            problems += error.within(f"scenario {name!r}").problems
+        for note in notes:
+            noted.setdefault(note, []).append(name)
+    if problems:
+        raise InputError(*problems)
+    return _grouped(cases), [f"{_some(names)}: {note}" for note, names in noted.items()]
+
+
+def _grouped(cases: list[Case]) -> list[Case]:
+    groups: dict[object, list[Case]] = {}
+    for case in cases:
+        groups.setdefault((case.group, *((one.name, one.baseline) for one in case.variants)), []).append(case)
+    names = _distinct(members[0].group or _some([case.name for case in members]) for members in groups.values())
+    return [replace(case, group=name) for name, members in zip(names, groups.values(), strict=True) for case in members]
+
+
+def _some(names: list[str]) -> str:
+    return " and ".join(names) if len(names) <= 2 else f"{names[0]} and {len(names) - 1} more"
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    taken: dict[str, None] = {}
+    for name in names:
+        unique, number = name, 1
+        while unique in taken:
+            unique = f"{name} ({(number := number + 1)})"
+        taken[unique] = None
+    return list(taken)

@@ -1,0 +1,105 @@
+"""Plans every variant so that luck in the search does not pass for a difference between them.
+
+Each variant is searched afresh with half its budget, and with the other half from the best of all variants' plans
+that is sound in it. In the end each takes the best sound plan of all. As all choose from the same plans, a looser
+variant never costs more than a tighter one, and the audit, not a list of ours, decides which is which. Seeds never
+share plans, so they stay independent.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from htrd_sim._solve.settings import SEARCHES, Settings
+from htrd_sim._studies.cases import Case
+from htrd_sim._studies.design import Design, Variant
+from htrd_sim._studies.job import Answer, Job
+from htrd_sim._studies.runner import Runner
+from htrd_sim._studies.store import digest
+from optimizer.limits import default_seconds
+
+_EXACT_SECONDS = 60.0
+
+
+@dataclass
+class Run:
+    """One variant with one seed. `answers` has an entry for each round so far."""
+
+    case: Case
+    variant: Variant
+    seed: int
+    options: dict[str, Any]
+    answers: list[Answer]
+    plan_from: str
+
+    @property
+    def plan(self) -> dict[str, Any]:
+        return dict(self.answers[-1]["plan"])
+
+
+def planned_runs(cases: list[Case], seeds: int, options: Mapping[str, Any]) -> list[Run]:
+    """Raises `InputError` for what `solve` would refuse later."""
+    unset: dict[str, Any] = dict.fromkeys(one.name for one in fields(Settings))
+    runs = []
+    for case in cases:
+        for variant in case.variants:
+            chosen = {"method": "alns", "seed": 0, **options, **variant.options}
+            Settings(**unset | chosen).check(variant.scenario)
+            chosen = _with_budget(chosen, case)
+            for seed in range(seeds):
+                runs.append(Run(case, variant, seed, {**chosen, "seed": seed, **variant.options}, [], variant.name))
+    return runs
+
+
+def _with_budget(options: dict[str, Any], case: Case) -> dict[str, Any]:
+    """Spelled out, so that all variants get the same and a job's key holds it."""
+    seconds, iterations = options.get("seconds"), options.get("iterations")
+    if seconds is None and options["method"] not in SEARCHES:
+        seconds = _EXACT_SECONDS
+    elif seconds is None and iterations is None:
+        seconds = max(default_seconds(variant.scenario) for variant in case.variants)
+    return options | {
+        "seconds": None if seconds is None else float(seconds),
+        "iterations": None if iterations is None else int(iterations),
+    }
+
+
+def carry_out(design: Design, runs: list[Run], runner: Runner) -> None:
+    def play(title: str, jobs: list[Job]) -> None:
+        for run, answer in zip(runs, runner.run(title, jobs), strict=True):
+            run.answers.append(answer)
+
+    def sharing(options: list[Any]) -> list[Job]:
+        pools = _pools(runs)
+        return [
+            Job(run.variant.scenario, asked, (run.plan, *(other.plan for other in pools[run.case.name, run.seed])))
+            for run, asked in zip(runs, options, strict=True)
+        ]
+
+    if design.compares == "methods" or runs[0].options["method"] not in SEARCHES:
+        play("Solving", [Job(run.variant.scenario, run.options, (), design.keeps_convergence) for run in runs])
+    else:
+        play("Searching afresh", [Job(run.variant.scenario, _half(run.options, 0)) for run in runs])
+        play("Searching on from the best plans", sharing([_half(run.options, 1) for run in runs]))
+    if design.compares == "scenarios":
+        pools = _pools(runs)
+        play("Auditing each plan in each variant", sharing([None] * len(runs)))
+        for run in runs:
+            tours, finders = run.plan["tours"], [run, *pools[run.case.name, run.seed]]
+            run.plan_from = next(one.variant.name for one in finders if one.answers[-2]["plan"]["tours"] == tours)
+
+
+def _half(options: dict[str, Any], round_up: int) -> dict[str, Any]:
+    if options["iterations"] is None:
+        return options | {"seconds": options["seconds"] / 2}
+    return options | {"iterations": (options["iterations"] + round_up) // 2}
+
+
+def _pools(runs: list[Run]) -> dict[tuple[str, int], list[Run]]:
+    """For each case and seed, a run for each different plan that serves everyone."""
+    pools: dict[tuple[str, int], dict[str, Run]] = {}
+    for run in runs:
+        pool = pools.setdefault((run.case.name, run.seed), {})
+        if run.answers[-1]["audit"]["feasible"]:
+            pool.setdefault(digest(run.plan["tours"]), run)
+    return {key: [pool[name] for name in sorted(pool)] for key, pool in pools.items()}
