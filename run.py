@@ -48,7 +48,10 @@ def install(task: str) -> None:
     print(f"Installing into {VENV}. The first time takes a few minutes.", file=sys.stderr, flush=True)
     if not Path(PYTHON).exists():
         venv.create(VENV, symlinks=os.name != "nt")
-    if call(*pip(), "install", "--quiet", "--disable-pip-version-check", "--editable", TARGETS[task], cwd=ROOT):
+    # Most of the libraries' modules are never imported, so Python is left to compile the rest as it meets them.
+    lazily = [] if sys.dont_write_bytecode else ["--no-compile"]
+    flags = ["--quiet", "--disable-pip-version-check", *lazily]
+    if call(*pip(), "install", *flags, "--editable", TARGETS[task], cwd=ROOT):
         sys.exit(f"The installation failed: see pip's message above. To start afresh, delete {VENV}.")
     stamp.write_text(enough[0])
 
