@@ -1,6 +1,7 @@
 """python-mip, set up for proofs. Only the solver's process imports this."""
 
 import math
+import time
 from typing import NamedTuple
 
 import mip
@@ -19,20 +20,23 @@ def new_model(solver: str) -> mip.Model:
     model = mip.Model(solver_name=_NAMES[solver])
     model.verbose = 0
     model.max_mip_gap, model.max_mip_gap_abs = 1e-10, 1e-7  # the default would call a plan 0.01% too dear optimal
+    model.cuts = 0  # CBC's general cuts made small arc models five times slower
     return model
 
 
 def run(model: mip.Model, seconds: float, most_solutions: int = mip.INT_MAX) -> Verdict:
-    status = model.optimize(max_seconds=max(seconds, 0.05), max_solutions=most_solutions)
-    if status in (_Status.INFEASIBLE, _Status.INT_INFEASIBLE):
-        return Verdict(False, True, math.inf)
-    if status == _Status.OPTIMAL:
-        return Verdict(True, True, model.objective_value)
+    began, seconds = time.monotonic(), max(seconds, 0.05)
+    status = model.optimize(max_seconds=seconds, max_solutions=most_solutions)
+    has_solution = status in (_Status.OPTIMAL, _Status.FEASIBLE)
+    if status in (_Status.OPTIMAL, _Status.INFEASIBLE, _Status.INT_INFEASIBLE):
+        if time.monotonic() - began >= seconds:  # CBC can take a step that time cut short for an infeasible one
+            return Verdict(has_solution, False, -math.inf)
+        return Verdict(has_solution, True, model.objective_value if has_solution else math.inf)
     if status not in (_Status.FEASIBLE, _Status.NO_SOLUTION_FOUND):
         raise RuntimeError(f"the solver ended with status {status.name}")
-    bound = model.objective_bound
-    known = bound is not None and abs(bound) < 1e29  # solvers write "none yet" as a huge number
-    return Verdict(status == _Status.FEASIBLE, False, bound if known else -math.inf)
+    # Before it has a bound, a solver gives a huge number or the cost of its solution.
+    bound, ceiling = model.objective_bound, model.objective_value - 1e-7 if has_solution else 1e29
+    return Verdict(has_solution, False, bound if bound is not None and -1e29 < bound < ceiling else -math.inf)
 
 
 def is_chosen(variable: mip.Var) -> bool:

@@ -28,7 +28,7 @@ def needed_copies(problem: Problem, reach: Reach, cutoff: float) -> Copies:
 def needed_trucks(problem: Problem, reach: Reach, cutoff: float) -> int:
     """Each truck has a customer of its own and costs at least that customer's floor; one of them has the dearest."""
     floors = np.sort(reach.tour_floor.min(axis=0)[problem.customers])
-    affordable = 1 + np.count_nonzero(np.cumsum(floors[:-1]) + floors[-1:] <= cutoff + problem.tolerance)
+    affordable = 1 + int(np.sum(np.cumsum(floors[:-1]) + floors[-1:] <= cutoff + problem.tolerance))
     return int(min(affordable, problem.most(Limit("tours"))))
 
 

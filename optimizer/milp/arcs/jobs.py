@@ -20,7 +20,7 @@ def build(graph: Graph, inequalities: tuple[str, ...], solver: str) -> ArcModel:
 
 
 def write(graph: Graph, inequalities: tuple[str, ...], folder: str, suffix: str) -> Iterator[None]:
-    """Leaves `model.lp` or `model.mps` in the folder."""
+    """Leaves one file in the folder. CBC may add to its name, and may pack it."""
     os.chdir(folder)  # python-mip takes the format from anywhere in a path
     build(graph, inequalities, "cbc").model.write(f"model{suffix}")
     yield None

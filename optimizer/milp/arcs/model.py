@@ -48,9 +48,10 @@ class ArcModel:
         nothing = self.model.add_var("nothing", ub=0)  # stands in a row that has lost all its arcs and cannot hold
         for group in self.groups:
             for number, row in enumerate(group(self.model, graph, self.trucks), start=1):
-                if any(row.expr.values()) or not _holds(row):
-                    row.add_var(nothing, 0 if any(row.expr.values()) else 1)
-                    self.model.add_constr(row, f"{group.__name__}_{number}")
+                terms = {variable: factor for variable, factor in row.expr.items() if abs(factor) > 1e-12}
+                if terms or not _holds(row):
+                    tidy = mip.LinExpr(expr=terms or {nothing: 1}, const=row.const, sense=row.sense)
+                    self.model.add_constr(tidy, f"{group.__name__}_{number}")
         self.model.objective = mip.minimize(mip.xsum(routing.cost_of(graph, truck) for truck in self.trucks))
 
     def routes(self) -> list[Route]:

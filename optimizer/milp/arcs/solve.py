@@ -1,5 +1,6 @@
 """The method `milp`, and the arc model as a file."""
 
+import gzip
 import math
 import tempfile
 import time
@@ -68,7 +69,8 @@ def write_arcs(scenario: Scenario, path: FilePath, *, inequalities: Inequalities
             list(results_of(f"{_JOBS}:write", (graph, groups, folder, suffix), math.inf, lambda: None))
         except SolverFailure as failure:
             raise OSError(f"the solver failed: {failure}") from None
-        draft.write_bytes(Path(folder, f"model{suffix}").read_bytes())
+        (written,) = Path(folder).iterdir()
+        draft.write_bytes(gzip.decompress(written.read_bytes()) if written.suffix == ".gz" else written.read_bytes())
 
 
 class _NarrowProof:

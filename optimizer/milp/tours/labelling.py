@@ -44,7 +44,7 @@ class Labelling:
         """True if it ran to the end. The work is on a thread, so that this one can answer Ctrl-C and the clock."""
         with ThreadPoolExecutor(1) as thread:
             try:
-                work = thread.submit(_enumerate_tours, *self._arguments)
+                work = thread.submit(lambda: _enumerate_tours(*self._arguments))
                 while keep_going():
                     if wait([work], POLL_SECONDS).done:
                         work.result()

@@ -7,7 +7,8 @@ from numba import njit
 from optimizer.milp.tours.kernel.data import DRAFT, FULL, HALT, NONE, SPARE, USED, Store
 
 # Nothing here allocates, and counting references to a tuple of arrays would cost more than the work.
-kernel = njit(nogil=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+kernel = njit(**_OPTIONS)
 
 _NOISE = 1e-10
 

@@ -1,0 +1,120 @@
+"""Time limits, Ctrl-C, crashes and full memory all leave the best plan, and no process."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from htrd_sim import audit, generate
+from optimizer.milp import solve_arcs, solve_tours
+from optimizer.milp.process import results_of
+from tests.optimizer.milp.scenes import one_truck_each, results_here, town
+
+JOBS = "tests.optimizer.milp.jobs"
+SCENARIO = town([{"x": 3}, {"x": 5}, {"x": 4, "y": 1}])
+METHODS = [(solve_arcs, "arcs"), (solve_tours, "tours")]
+
+
+def is_running(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
+    return state[:1] not in ("", "Z")
+
+
+def script(folder, text):
+    """A plain script, with no `__main__` guard."""
+    (folder / "script.py").write_text(text)
+    root = str(Path(__file__).parents[3])
+    command = [sys.executable, folder / "script.py"]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env={**os.environ, "PYTHONPATH": root})
+
+
+def test_what_a_solver_prints_reaches_nobody(capfd):
+    (pid,) = results_of(f"{JOBS}:chatter", (), 600, lambda: None)
+    assert pid != os.getpid()
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_solver_that_overruns_is_ended(monkeypatch):
+    results = results_of(f"{JOBS}:hang", (), 600, lambda: None)
+    pid = next(results)
+    monkeypatch.setattr(time, "monotonic", lambda real=time.monotonic: real() + 600)
+    assert list(results) == []
+    assert not is_running(pid)
+
+
+def test_the_solver_dies_with_its_parent(tmp_path):
+    text = f"from optimizer.milp.process import results_of\nfor pid in results_of('{JOBS}:hang', (), 600, int):\n"
+    with script(tmp_path, text + "    print(pid, flush=True)") as parent:
+        pid = int(parent.stdout.readline())
+        parent.kill()
+    for _ in range(300):
+        if not is_running(pid):
+            return
+        time.sleep(0.1)
+    pytest.fail("the solver outlived its parent")
+
+
+@pytest.mark.parametrize("solve", [solve_arcs, solve_tours])
+def test_solving_in_a_real_child_process(solve):
+    outcome = solve(SCENARIO, start=None, seconds=600)
+    assert (outcome.optimal, outcome.plan.cost) == (True, pytest.approx(12))
+
+
+@pytest.mark.parametrize(("solve", "package"), METHODS)
+@pytest.mark.parametrize(("job", "told"), [("crash", "ended with code -9"), ("fail", "ValueError: no licence")])
+def test_a_failed_solver_leaves_the_start(monkeypatch, solve, package, job, told):
+    monkeypatch.setattr(
+        f"optimizer.milp.{package}.solve.results_of", lambda _, *rest: results_of(f"{JOBS}:{job}", *rest)
+    )
+    start = one_truck_each(SCENARIO)
+    outcome = solve(SCENARIO, start=start, seconds=600)
+    assert (outcome.plan, outcome.optimal, outcome.infeasible) == (start, False, False)
+    assert outcome.bound <= 12 + 1e-9
+    assert told in outcome.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("solve", "phase"), [(solve_arcs, "solving"), (solve_tours, "enumerating tours"), (solve_tours, "choosing tours")]
+)
+def test_ctrl_c_leaves_the_start(solve, phase):
+    def press(progress):
+        if progress.phase == phase:
+            raise KeyboardInterrupt
+
+    start = one_truck_each(SCENARIO)
+    outcome = solve(SCENARIO, start=start, seconds=600, on_progress=press)
+    assert (outcome.plan, outcome.interrupted, outcome.optimal) == (start, True, False)
+
+
+def test_ctrl_c_keeps_what_the_solver_has_found(monkeypatch):
+    def one_result_then_ctrl_c(*order):
+        yield next(results_here(*order))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("optimizer.milp.arcs.solve.results_of", one_result_then_ctrl_c)
+    start = one_truck_each(SCENARIO)
+    outcome = solve_arcs(SCENARIO, start=start, seconds=600)
+    assert outcome.interrupted
+    assert audit(SCENARIO, outcome.plan).cost < start.cost
+
+
+@pytest.mark.parametrize("solve", [solve_arcs, solve_tours])
+def test_a_time_limit_gives_a_bound_and_the_gap(solve):
+    scenario = town([{"x": x % 5, "y": x // 5 + 1} for x in range(15)], truck={"count": 2})
+    start = one_truck_each(scenario).replace(tours=[{"stops": [{"at": c.id} for c in scenario.customers]}])
+    start = start.replace(cost=audit(scenario, start).cost)
+    outcome = solve(scenario, start=start, seconds=0)
+    assert (outcome.plan, outcome.optimal, outcome.interrupted) == (start, False, False)
+    assert outcome.bound == pytest.approx(14)  # to the far corner and back
+    assert f"a gap of {1 - 14 / start.cost:.2%}" in outcome.proof
+
+
+@pytest.mark.parametrize("store", ["TRIP_BYTES", "TOUR_BYTES"])
+def test_full_memory_is_told_and_proves_nothing(monkeypatch, store):
+    monkeypatch.setattr(f"optimizer.milp.tours.labelling.{store}", 2000)
+    outcome = solve_tours(generate("ssr", seed=1), start=None, seconds=600)
+    assert (outcome.optimal, outcome.infeasible) == (False, False)
+    assert "Use the method 'alns'" in outcome.notes[0]
