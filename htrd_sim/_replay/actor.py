@@ -27,7 +27,9 @@ class Actor:
         self.begin()
 
     def log(self, event: str, detail: str | None = None) -> None:
-        self.journal.events.append(Event(self.env.now, self.name, event, self.position, self.load, self.charge, detail))
+        if self.day.logs_events:
+            entry = Event(self.env.now, self.name, event, self.position, self.load, self.charge, detail)
+            self.journal.events.append(entry)
 
     def begin(self) -> None:
         """Note the state in which the next activity starts."""

@@ -14,8 +14,8 @@ from htrd_sim._replay.zone import Zone
 class Day:
     """What all actors share."""
 
-    def __init__(self, course: Course, conditions: Conditions) -> None:
-        self.course, self.conditions = course, conditions
+    def __init__(self, course: Course, conditions: Conditions, logs_events: bool) -> None:
+        self.course, self.conditions, self.logs_events = course, conditions, logs_events
         self.env = simpy.Environment(float(min([course.horizon[0], *(planned.leave for planned in course.rounds)])))
         self.journal = Journal(course)
         self.zones = [Zone(self, number) for number in range(len(course.zones))]
@@ -32,9 +32,9 @@ class Day:
         return self._hubs[place]
 
 
-def replay(course: Course, conditions: Conditions | None = None) -> Journal:
-    """Run the day to its end, whatever goes wrong in it."""
-    day = Day(course, conditions or nominal(course))
+def replay(course: Course, conditions: Conditions | None = None, *, logs_events: bool = True) -> Journal:
+    """Run the day to its end, whatever goes wrong in it. No check reads the event log, so it can be left out."""
+    day = Day(course, conditions or nominal(course), logs_events)
     for zone in day.zones:
         day.env.process(zone.run())
     for planned in course.rounds:

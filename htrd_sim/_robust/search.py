@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import fields
 from numbers import Real
 from statistics import NormalDist
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from htrd_sim._stress import Stress, stress
 from htrd_sim._stress.noise import Spreads
 from htrd_sim._stress.result import wilson
 from optimizer.outcome import Outcome
-from scenarios.errors import InputError
+from scenarios.errors import InputError, suggest
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 
@@ -40,6 +41,11 @@ def check_reliability(target: Any, noise: Mapping[str, Any] | None = None) -> No
             f"reliability: {target!r} is not allowed. Give a share of days above 0 and up to {_HIGHEST_TARGET}, "
             "such as 0.95."
         )
+    known = [field.name for field in fields(Spreads)]
+    if not isinstance(noise or {}, Mapping):
+        raise InputError(f'noise: {noise!r} is not a dict. Write noise={{"travel_cv": 0.3}}.')
+    if unknown := [str(key) for key in noise or {} if key not in known]:
+        raise InputError(*(f"noise: unknown key {key!r}. {suggest(key, known)}" for key in unknown))
     Spreads(**(noise or {})).by_source()
 
 
@@ -65,7 +71,7 @@ class _Search:
         self, planner: Planner, target: float, seed: int, workers: int | None, noise: Mapping[str, Any]
     ) -> None:
         self.planner, self.target, self.seed, self.workers, self.noise = planner, target, seed, workers, noise
-        self.days = max(1000, round(_FAILURES_TO_SEE / (1 - target)))
+        self.days = max(2 * _GLANCE_DAYS, round(_FAILURES_TO_SEE / (1 - target)))
         self.tried: list[Tried] = []
 
     def explore(self) -> None:
@@ -87,10 +93,11 @@ class _Search:
 
     def confirm(self) -> Tried:
         """Each plan gets days of its own: the days that picked a plan flatter it."""
+        passed = [one for one in self.ranked() if self._holds(one.result)] or self.ranked()[:1]
+        others = sorted(passed[_CONFIRMATIONS - 1 :], key=lambda one: -one.result.timing_probability)
         confirmed: list[Tried] = []
-        for number, (candidate, result) in enumerate(self.ranked()[:_CONFIRMATIONS], start=2):
-            if confirmed and not self._holds(result):
-                break
+        # The cheapest passed narrowly, so the last chance goes to the safest.
+        for number, (candidate, _) in enumerate([*passed[: _CONFIRMATIONS - 1], *others[:1]], start=2):
             confirmed.append(Tried(candidate, self._stress(candidate, max(_LEAST_FRESH_DAYS, self.days), number)))
             if self._holds(confirmed[-1].result):
                 break
@@ -124,7 +131,9 @@ class _Search:
         if same := next((one for one in self.tried if one.candidate.outcome.plan.tours == tours), None):
             return same.result
         result = self._stress(candidate, _GLANCE_DAYS, 1)
-        if 1 - result.timing_probability < 2 * (1 - self.target) + 0.03:
+        is_near = 1 - result.timing_probability < 2 * (1 - self.target) + 0.02
+        beaten = any(self._holds(one.result) and one.candidate.audit.cost <= candidate.audit.cost for one in self.tried)
+        if is_near and not beaten:
             result = self._stress(candidate, self.days, 1)
         self.tried.append(Tried(candidate, result))
         return result

@@ -95,7 +95,7 @@ def _collecting_afterwards() -> Iterator[None]:
 
 
 def _add_day(tally: Tally, trial: Trial, conditions: Conditions) -> None:
-    journal = replay(trial.course, conditions)
+    journal = replay(trial.course, conditions, logs_events=False)
     faults = timing_faults(journal)
     tally.costs.append(sum(cost_parts(journal).values()))
     tally.on_time.append(not faults)

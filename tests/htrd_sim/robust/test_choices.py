@@ -145,3 +145,5 @@ def test_bad_options_are_refused_before_any_planning():
         reliably(TWO, None, 95)
     with pytest.raises(InputError, match="travel_cv: -1"):
         reliably(TWO, None, travel_cv=-1)
+    with pytest.raises(InputError, match="Did you mean 'travel_cv'"):
+        reliably(TWO, None, travel=0.1)
