@@ -49,20 +49,19 @@ def joined(graphs: Sequence[Graph]) -> Graph:
 
 
 class Router:
-    """Searches the passable edges of a graph with `size` nodes."""
+    """Searches a graph with `size` nodes, or these of its edges, which it takes in quicker in order of their tails."""
 
-    def __init__(self, graph: Graph, size: int, passable: Bools | None = None) -> None:
-        edges = np.arange(len(graph.km)) if passable is None else np.flatnonzero(passable)
+    def __init__(self, graph: Graph, size: int, edges: Ints | None = None) -> None:
+        edges = np.arange(len(graph.km)) if edges is None else edges
         keys = graph.tail[edges] * size + graph.head[edges]
         order = np.argsort(keys, kind="stable")
         edges, keys = edges[order], keys[order]
         is_first = np.diff(keys, prepend=-1) > 0
         # Of parallel edges only the lightest counts; a sparse matrix would add them up.
-        pair, weights = np.cumsum(is_first) - 1, graph.weight[edges]
-        lightest = weights == np.minimum.reduceat(weights, np.flatnonzero(is_first))[pair]
+        parallel = np.flatnonzero(~(is_first & np.roll(is_first, -1)))
+        edges[parallel] = edges[parallel[np.lexsort((graph.weight[edges[parallel]], keys[parallel]))]]
         self._size, self._keys, self._edges = size, keys[is_first], edges[is_first]
-        self._edges[pair[lightest]] = edges[lightest]
-        rows = np.searchsorted(self._keys, np.arange(size + 1) * size).astype(np.int32)
+        rows = np.cumsum(np.bincount(graph.tail[self._edges] + 1, minlength=size + 1), dtype=np.int32)
         columns = graph.head[self._edges].astype(np.int32)
         self._matrix = csr_array((graph.weight[self._edges], columns, rows), shape=(size, size))
 

@@ -65,7 +65,7 @@ class Lines(NamedTuple):
         at_tail, at_head = share * km < TOLERANCE, (1 - share) * km < TOLERANCE
         between = np.flatnonzero(~at_tail & ~at_head)
         is_new = (np.diff(segment[between], prepend=-1) > 0) | (np.diff((share * km)[between], prepend=0) > TOLERANCE)
-        nodes = np.where(at_tail, self.segments["tail"][segment], self.segments["head"][segment])
+        nodes = np.where(share < 0.5, self.segments["tail"][segment], self.segments["head"][segment])
         nodes[between] = len(self.points) + np.cumsum(is_new) - 1
         return self._split(segment[between[is_new]], share[between[is_new]], on_outline=False), nodes[np.argsort(order)]
 

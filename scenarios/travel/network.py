@@ -25,12 +25,13 @@ class Network:
         first, last = lines.segments[self._bounds[:-1]], lines.segments[self._bounds[1:] - 1]
         self._nodes, numbers = np.unique(np.concatenate([first["tail"], last["head"], stops]), return_inverse=True)
         tail, head, self.stops = np.split(numbers, [len(first), 2 * len(first)])
-        self.size = len(self._nodes)
+        self.size, self.points = len(self._nodes), lines.points[self._nodes]
         runs = uncut(tail, head, np.bincount(self._run_of, lines.km).astype(float))
         if obstacles is not None:
             runs = self._among(obstacles, runs)
         self._two_way = np.flatnonzero(~first["one_way"])
         self.graph = joined([runs, runs.only(~first["one_way"]).reversed()])
+        self._in_order = np.lexsort((self.graph.head, self.graph.tail))
         self._routers = lru_cache(_ROUTERS_KEPT)(self._new_router)
 
     def router(self, allowed: Bools | None = None) -> Router:
@@ -40,13 +41,14 @@ class Network:
     def path(self, origin: int, destination: int, allowed: Bools | None = None) -> Floats | None:
         """The shortest way between two of the stops."""
         source, sink = self.stops[origin], self.stops[destination]
-        start, end = self.lines.points[self._nodes[[source, sink]]]
+        start, end = self.points[[source, sink]]
         edges = self.router(allowed).route(source, sink, likely_within=1.5 * float(straight(end - start)) + 0.3)
         if edges is None:
             return None
         if source == sink:
             return np.array([start, end])
-        return self.lines.points[np.concatenate([self._nodes[[source]], *map(self._nodes_along, edges)])]
+        nodes = np.concatenate([self._nodes[[source]], *map(self._nodes_along, edges)])
+        return self.lines.points[nodes[~self.lines.on_outline[nodes]]]  # those lie on straight stretches
 
     def components(self, allowed: Bools | None = None) -> Ints:
         """For each segment, the part of the network from which it can be reached and to which it leads back.
@@ -67,8 +69,10 @@ class Network:
         return self.graph.passable(allowed)[self._run_of]
 
     def _new_router(self, allowed: bytes | None) -> Router:
-        passable = None if allowed is None else self.graph.passable(np.frombuffer(allowed, dtype=bool))
-        return Router(self.graph, self.size, passable)
+        edges = self._in_order
+        if allowed is not None:
+            edges = edges[self.graph.passable(np.frombuffer(allowed, dtype=bool))[edges]]
+        return Router(self.graph, self.size, edges)
 
     def _nodes_along(self, edge: int) -> Ints:
         """Without the one at its tail."""

@@ -10,11 +10,13 @@ from itertools import product
 import numpy as np
 
 from scenarios.travel.base import Floats
+from scenarios.travel.districts import weights_between
 from scenarios.travel.graph import Graph, Ways, joined, uncut, ways_between
 from scenarios.travel.network import Network
 from scenarios.travel.obstacles import Ints, Obstacles
 
 _MOST_SHORTCUTS_PER_EDGE = 15  # beyond this the streets themselves are quicker
+_MOST_GATES = 5000  # bounds the memory for shortcuts
 
 
 def ways_on_streets(network: Network, obstacles: Obstacles) -> Ways:
@@ -35,31 +37,29 @@ def ways_on_streets(network: Network, obstacles: Obstacles) -> Ways:
 class _Overlay:
     def __init__(self, network: Network, obstacles: Obstacles) -> None:
         self._held = obstacles.held
-        graph, nothing = network.graph, np.zeros(len(obstacles.areas), dtype=bool)
-        outside = graph.passable(nothing)
-        self._router = network.router(nothing)
+        graph = network.graph
+        outside = graph.passable(np.zeros(len(obstacles.areas), dtype=bool))
         self._outside = graph.only(outside)
         self._inside = graph.only(~outside & graph.passable(obstacles.held.sum(axis=0) > 0))
         self._is_outside = np.bincount(np.append(self._outside.tail, self._outside.head), minlength=network.size) > 0
-        self._ends = np.union1d(self._gates(self._inside), network.stops)
-        self._rows: dict[int, Floats] = {}
+        gates = self._gates(self._inside)
+        self._ends = np.union1d(gates[:_MOST_GATES], network.stops[~obstacles.held.any(axis=1)])
+        self._km = weights_between(self._outside, network.points, self._ends)
 
     def graph(self, sources: Ints, sinks: Ints, origin: int, destination: int) -> Graph:
         """All that a way from sources like `origin` to sinks like `destination` may use."""
         inside = self._inside.only(self._inside.passable(self._held[origin] | self._held[destination]))
         gates = self._gates(inside)
         tails, heads = (np.union1d(gates, nodes[self._is_outside[nodes]]) for nodes in (sources, sinks))
-        if len(tails) * len(heads) > _MOST_SHORTCUTS_PER_EDGE * len(self._outside.km):
+        too_many = len(tails) * len(heads) > _MOST_SHORTCUTS_PER_EDGE * len(self._outside.km)
+        if too_many or not np.isin(np.append(tails, heads), self._ends).all():
             return joined([inside, self._outside])
         km = self.km_outside(tails, heads)
         tail, head = np.nonzero(np.isfinite(km))
         return joined([inside, uncut(tails[tail], heads[head], km[tail, head])])
 
     def km_outside(self, sources: Ints, sinks: Ints) -> Floats:
-        missing = np.array([node for node in dict.fromkeys(sources.tolist()) if node not in self._rows], dtype=np.intp)
-        self._rows.update(zip(missing.tolist(), self._router.weights(missing, self._ends), strict=True))
-        columns = np.searchsorted(self._ends, sinks)
-        return np.array([self._rows[node][columns] for node in sources.tolist()]).reshape(len(sources), len(sinks))
+        return self._km[np.ix_(np.searchsorted(self._ends, sources), np.searchsorted(self._ends, sinks))]
 
     def _gates(self, inside: Graph) -> Ints:
         nodes = np.union1d(inside.tail, inside.head)

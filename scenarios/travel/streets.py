@@ -8,6 +8,7 @@ import numpy as np
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.travel.base import Floats, Vehicle, rounded
+from scenarios.travel.districts import weights_between
 from scenarios.travel.graph import Ways
 from scenarios.travel.lines import Lines
 from scenarios.travel.network import Network
@@ -58,7 +59,7 @@ class StreetTravel(PathTravel):
 
     def _measure_all(self, vehicle: Vehicle) -> Floats:
         network = self.joined(vehicle).network
-        return rounded(network.router().weights(network.stops, network.stops), self.scenario.travel.rounding)
+        return rounded(weights_between(network.graph, network.points, network.stops), self.scenario.travel.rounding)
 
     def _join(self, vehicle: Vehicle) -> Joined:
         streets = Lines.read(self.nodes, self.streets.groups(vehicle))

@@ -31,7 +31,7 @@ class VisibilityGraph:
         """The shortest path by way of at least one corner."""
         graph = joined([self._between_corners, self._leaving(origin), self._arriving(self._leaving(destination))])
         allowed = self._obstacles.held[origin] | self._obstacles.held[destination]
-        router = Router(graph, len(self._points), graph.passable(allowed))
+        router = Router(graph, len(self._points), np.flatnonzero(graph.passable(allowed)))
         edges = router.route(self._origins[origin], self._destinations[destination])
         return None if edges is None else self._points[[self._origins[origin], *graph.head[edges]]]
 

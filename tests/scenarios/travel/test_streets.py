@@ -7,13 +7,13 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from shapely import box
 
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
-from scenarios.travel import overlay
+from scenarios.travel import districts, overlay
 from scenarios.travel.metrics import travel_of
 from tests.scenarios.travel.contract import check_contract, entry_zone, places
 
@@ -192,6 +192,8 @@ def random_grid(rng):
     return two_way, one_way, [box(x, y, x + rng.randint(1, 5) / 2, y + rng.randint(1, 5) / 2) for x, y in corners]
 
 
+@settings(max_examples=25)
+@example(66394, 0)  # connectors that cross outlines, followed again as `via`
 @given(st.integers(0, 10**6), st.sampled_from([0, 15]))
 def test_tables_shares_legs_and_paths_agree(seed, most_shortcuts):
     rng = random.Random(seed)
@@ -199,6 +201,8 @@ def test_tables_shares_legs_and_paths_agree(seed, most_shortcuts):
     points = [(rng.randint(0, 20) / 4, rng.randint(0, 20) / 4) for _ in range(6)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(overlay, "_MOST_SHORTCUTS_PER_EDGE", most_shortcuts)
+        patch.setattr(districts, "_SMALL_MAP", 0)
+        patch.setattr(districts, "_MOST_BORDER_NODES_PER_END", most_shortcuts * 10)
         travel = checked(points, two_way, one_way, shapes=shapes, limit=1)
     for leg in itertools.permutations(range(3), 2):
         if math.isfinite(km := travel.leg("truck", *leg).km):
