@@ -20,7 +20,8 @@ def new_model(solver: str) -> mip.Model:
     model = mip.Model(solver_name=_NAMES[solver])
     model.verbose = 0
     model.max_mip_gap, model.max_mip_gap_abs = 1e-10, 1e-7  # the default would call a plan 0.01% too dear optimal
-    model.cuts = 0  # CBC's general cuts made small arc models five times slower
+    if solver == "cbc":  # its general cuts, and its own choice of simplex, each slow the arc model several times over
+        model.cuts, model.lp_method = 0, mip.LP_Method.DUAL
     return model
 
 
@@ -37,6 +38,11 @@ def run(model: mip.Model, seconds: float, most_solutions: int = mip.INT_MAX) -> 
     # Before it has a bound, a solver gives a huge number or the cost of its solution.
     bound, ceiling = model.objective_bound, model.objective_value - 1e-7 if has_solution else 1e29
     return Verdict(has_solution, False, bound if bound is not None and -1e29 < bound < ceiling else -math.inf)
+
+
+def relaxed_bound(model: mip.Model, seconds: float) -> float:
+    solved = model.optimize(max_seconds=max(seconds, 0.05), relax=True) == _Status.OPTIMAL
+    return model.objective_value if solved else -math.inf
 
 
 def is_chosen(variable: mip.Var) -> bool:

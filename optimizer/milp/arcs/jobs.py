@@ -7,12 +7,13 @@ from collections.abc import Iterator
 
 import mip
 
+from optimizer.milp.arcs.finding import Finding
 from optimizer.milp.arcs.graph import Graph
 from optimizer.milp.arcs.inequalities import GROUPS
 from optimizer.milp.arcs.model import CONSTRAINTS, ArcModel
 from optimizer.milp.pricing import price_plan
 from optimizer.milp.problem import Route, customers_of
-from optimizer.milp.solver import is_chosen, run
+from optimizer.milp.solver import is_chosen, relaxed_bound, run
 
 
 def build(graph: Graph, inequalities: tuple[str, ...], solver: str) -> ArcModel:
@@ -27,11 +28,17 @@ def write(graph: Graph, inequalities: tuple[str, ...], folder: str, suffix: str)
 
 
 def search(
-    graph: Graph, inequalities: tuple[str, ...], solver: str, best: list[Route] | None, until: float
-) -> Iterator[tuple[list[Route] | None, float]]:
-    """Yields the best routes and a bound for this graph as they improve. `until` is by `time.time`.
+    graph: Graph, widest: Graph, inequalities: tuple[str, ...], solver: str, best: list[Route] | None, until: float
+) -> Iterator[Finding]:
+    """The linear relaxation of `widest`, then the best routes and bound in `graph`. `until` is by `time.time`."""
+    yield Finding(None, relaxed_bound(build(widest, inequalities, solver).model, (until - time.time()) / 3), True)
+    yield from _improvements(graph, inequalities, solver, best, until)
 
-    python-mip passes on no solution before the solver returns. So the solver is stopped at each better one and
+
+def _improvements(
+    graph: Graph, inequalities: tuple[str, ...], solver: str, best: list[Route] | None, until: float
+) -> Iterator[Finding]:
+    """python-mip passes on no solution before the solver returns. So the solver is stopped at each better one and
     started again from there, and Ctrl-C or a crash loses no plan.
     """
     problem = graph.problem
@@ -52,7 +59,7 @@ def search(
             patience = 2 * patience + 1
         if warm and verdict.bound > cost + 1e-4 * (1 + cost):
             raise RuntimeError("it claims a bound above the cost of a known plan")
-        yield best, verdict.bound
+        yield Finding(best, verdict.bound)
         if routes is not None and price == math.inf:  # it keeps the rules only within the solver's own tolerances
             refuted.append([variable.idx for variable in arcs.arc_variables() if is_chosen(variable)])
         elif verdict.finished:

@@ -121,16 +121,19 @@ def _solve_with(ledger: Ledger, most: float, groups: tuple[str, ...], solver: st
     if graph is None:
         ledger.notes.append(_too_large(most))
         return False
-    order = (graph, groups, solver, ledger.routes, time.time() + solver_seconds(ledger.seconds_left))
-    with closing(
-        results_of(f"{_JOBS}:search", order, ledger.seconds_left, lambda: ledger.report("solving"))
-    ) as results:
-        for routes, bound in results:
+    complete = _graph(ledger, math.inf)
+    until = time.time() + solver_seconds(ledger.seconds_left)
+    order = (graph, complete or graph, groups, solver, ledger.routes, until)
+    findings = results_of(f"{_JOBS}:search", order, ledger.seconds_left, lambda: ledger.report("solving"))
+    with closing(findings):
+        for routes, found, for_widest in findings:
             if routes is not None:
                 ledger.offer(routes)
-            bound = min(bound, cutoff)  # the graph leaves out dearer plans
-            if all(count <= most for count in _needed(ledger).values()):
+            bound = min(found, cutoff)  # the graphs leave out dearer plans
+            if (for_widest and complete) or all(count <= most for count in _needed(ledger).values()):
                 ledger.raise_bound(bound)
             else:
                 narrowed.copies, narrowed.bound = int(most), max(bound, narrowed.bound)
+            if ledger.is_settled:
+                break
     return not ledger.is_settled and ledger.meets(narrowed.bound)

@@ -91,7 +91,7 @@ def test_ctrl_c_leaves_the_start(solve, phase):
 
 def test_ctrl_c_keeps_what_the_solver_has_found(monkeypatch):
     def one_result_then_ctrl_c(*order):
-        yield next(results_here(*order))
+        yield next(finding for finding in results_here(*order) if finding.routes)
         raise KeyboardInterrupt
 
     monkeypatch.setattr("optimizer.milp.arcs.solve.results_of", one_result_then_ctrl_c)
