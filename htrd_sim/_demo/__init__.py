@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from htrd_sim._solve import Result
 
 SCENARIO, PLAN, REPORT = "scenario.json", "plan.json", "report.html"
-SEED, ITERATIONS = 1, 20_000
+SEED, ITERATIONS = 1, 50_000
 
 
 def demo(folder: FilePath = "htrd-demo", *, progress: bool = False) -> "Result":

@@ -33,16 +33,16 @@ _QUARTERS = (
     # Too heavy for a robot, so a truck must use the delivery hours of Aleksanterinkatu.
     Quarter(24.9465, 60.1690, 3, _PALLETS, 6),
     # Wanted after those hours: work for the hubs' robots, which can wait at no cost.
-    Quarter(24.9440, 60.1686, 9, _PARCELS, 4, ("09:45", "11:30")),
+    Quarter(24.9440, 60.1686, 9, _PARCELS, 4, ("09:00", "10:30")),
     # Inside the Forum shopping centre.
-    Quarter(24.9382, 60.1691, 6, _PARCELS, 4, ("", "11:00"), "robot"),
+    Quarter(24.9382, 60.1691, 6, _PARCELS, 4, ("", "10:00"), "robot"),
     # Beyond the range of both hubs, so a truck's own robot has to go.
-    Quarter(24.9485, 60.1780, 3, _PARCELS, 4, ("", "11:30"), "robot"),
+    Quarter(24.9485, 60.1780, 3, _PARCELS, 4, ("", "10:30"), "robot"),
     Quarter(24.9505, 60.1760, 3, _PALLETS, 6),
-    Quarter(24.9385, 60.1655, 5, _PALLETS, 6, ("08:00", "11:00")),
+    Quarter(24.9385, 60.1655, 5, _PALLETS, 6, ("08:00", "10:00")),
     Quarter(24.9470, 60.1655, 4, _PALLETS, 6),
     Quarter(24.9420, 60.1655, 5, _PARCELS, 4),
-    Quarter(24.9475, 60.1715, 5, _PARCELS, 4, ("08:00", "11:00")),
+    Quarter(24.9475, 60.1715, 5, _PARCELS, 4, ("08:00", "10:00")),
     Quarter(24.9520, 60.1735, 2, _PARCELS, 4),
 )
 # The blocks round the pedestrian streets of the core. It stops short of the roads on each side, which trucks need.
@@ -56,7 +56,7 @@ _CORE = shapely.Polygon(
         (24.9407, 60.1688),
     ]
 )
-_DELIVERY_HOURS = {"Aleksanterinkatu": "08:15-09:45", "Sofiankatu": "06:00-09:00, 19:00-21:00"}
+_DELIVERY_HOURS = {"Aleksanterinkatu": "08:15-09:00", "Sofiankatu": "06:00-09:30, 19:00-21:00"}
 
 SITES = """\
 id,name,kind,lon,lat,robots,service_min
@@ -72,7 +72,7 @@ P4,Esplanadi,parking,24.94570,60.16710,,2
 SETTINGS = """\
 name = "Central Helsinki"
 description = "Real streets, shops and pedestrian areas. The orders, sites, delivery hours and costs are made up."
-horizon = "08:00-12:00"
+horizon = "08:00-11:00"
 
 # Units are km, hours, kg and kWh; costs are in euros. "none" means no limit.
 [truck]

@@ -99,7 +99,7 @@ def build(
 
 
 def _start_reading(columns: Mapping[str, str] | None, encoding: str | None, decimal: str | None) -> Reading:
-    if decimal not in _DECIMAL_MARKS:
+    if not isinstance(decimal, str | None) or decimal not in _DECIMAL_MARKS:
         raise InputError(f"--decimal: {decimal!r} is not a decimal mark. Write point or comma.")
     if not isinstance(columns or {}, Mapping):
         raise InputError(f"columns: {columns!r} is not a dict. Give one such as {{'demand_kg': 'Paino'}}.")

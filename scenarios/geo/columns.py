@@ -104,11 +104,15 @@ def _own_unit(title: Any, field: Field) -> str | None:
 def _best(name: str, rivals: list[Column], sheet: Sheet, reading: Reading) -> Column:
     best = min(rivals, key=lambda column: column.rank)
     equals = [column.title for column in rivals if column.rank == best.rank]
-    if len(equals) > 1 and best.rank == _HINT and name == "name":
+    if best.rank == _HINT and name == "name":  # a label decides nothing
         return best
     if len(equals) > 1:
         remedy = f'Choose one with --column "{name}={equals[0]}".' if len(set(equals)) > 1 else "Remove or rename one."
         reading.faults.append(f"{sheet.source}: the columns {some(equals)} could each be {name}. {remedy}")
+    elif best.rank == _HINT:
+        reading.notes.append(
+            f"{sheet.source}: {best.title!r} is read as {name}. If it is not, give --column {name}=none."
+        )
     return best._replace(unit=best.unit or sheet.units.get(best.position))
 
 

@@ -70,5 +70,5 @@ def _shape(geometry: Any) -> shapely.Geometry | str | None:
         return None
     try:
         return shape({**geometry, "type": keyword(geometry["type"])})
-    except (ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError):
+    except (ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError):
         return json.dumps(geometry)[:80]

@@ -15,7 +15,7 @@ from scenarios.geo.reading import Reading, some
 from scenarios.geo.sheet import Sheet
 from scenarios.geo.text import keyword, read_bytes
 
-_LAYERS = {".gpkg", ".shp", ".zip", ".fgb", ".kml", ".kmz", ".gml", ".sqlite"}
+_LAYERS = {".gpkg", ".shp", ".zip", ".fgb", ".kml"}
 _JSON = {".geojson", ".json"}
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -97,7 +97,8 @@ class Table:
             title = self.columns[name].title
             self.reading.faults.append(
                 f"{self.source}: the column {title!r} does not say its unit. For minutes, rename it service_min or "
-                f'give --column "service_min={title}"; service_h is hours and service_s seconds.'
+                f'give --column "service_min={title}"; service_h is hours and service_s seconds. '
+                "To pass it over, give --column service_min=none."
             )
         return value * (scale or 0)
 

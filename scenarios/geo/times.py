@@ -15,6 +15,7 @@ _LATEST = 48
 _CLOCK = re.compile(r"(\d{1,2})(?:[:h.]([0-5]\d)(?:[:.]([0-5]\d(?:\.\d+)?))?)? ?(?:([ap])\.? ?m?\.?|h|hrs|uhr)?")
 _BARE = re.compile(r"\d+(?:[.,]\d*)?")
 _DATED = re.compile(r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})(?:t|,? +)(.+)")
+_OFFSET = re.compile(r"(z|[-+]\d\d:?\d\d)$")
 _NAMED = {"noon": 12.0, "midday": 12.0, "12 noon": 12.0, "midnight": 0.0}
 _NEVER = {"never", "closed", "none", "no", "off", "-", "[]"}
 _ALWAYS = {"always", "24/7", "24h", "all day"}
@@ -31,9 +32,11 @@ def parse_time(cell: Any, unit: str | None = None) -> float:
         hours = round(cell.total_seconds()) / 3600
     elif isinstance(cell, dt.time | dt.datetime):
         hours = cell.hour + cell.minute / 60 + round(cell.second + cell.microsecond / 1e6) / 3600
+    elif isinstance(cell, dt.date):  # how a workbook gives midnight and 24:00
+        hours = 0
     else:
         dated = _DATED.fullmatch(plain(cell))
-        text = re.sub(r"(z|[-+]\d\d:?\d\d)$", "", dated[2]) if dated else plain(cell)
+        text = _OFFSET.sub("", dated[2]) if dated else plain(cell)
         hours = _bare_hours(text.replace(",", "."), unit) if _BARE.fullmatch(text) else _clock_hours(text)
     if not 0 <= hours <= _LATEST:
         raise ValueError(f"is not a time of day. {_EXAMPLE}")
@@ -42,10 +45,14 @@ def parse_time(cell: Any, unit: str | None = None) -> float:
 
 def date_of(cell: Any) -> str | None:
     """The date that comes with a time. A spreadsheet's day zero is none."""
-    if isinstance(cell, dt.datetime):
-        return cell.date().isoformat() if cell.year > 1904 else None
+    if isinstance(cell, dt.date):
+        return cell.isoformat()[:10] if cell.year > 1904 else None
     dated = _DATED.fullmatch(plain(cell))
     return dated[1] if dated else None
+
+
+def has_time_zone(cell: Any) -> bool:
+    return bool(date_of(cell) and ":" in plain(cell) and _OFFSET.search(plain(cell)))
 
 
 def shows_clock_digits(cell: Any) -> bool:

@@ -10,7 +10,7 @@ from scenarios.errors import InputError
 from scenarios.geo.sheet import Row
 from scenarios.geo.table import Table
 from scenarios.geo.text import plain
-from scenarios.geo.times import AmbiguousTime, Span, date_of, parse_span, parse_time, shows_clock_digits
+from scenarios.geo.times import AmbiguousTime, Span, date_of, has_time_zone, parse_span, parse_time, shows_clock_digits
 
 Window = tuple[float | None, float | None]
 """Either end may be left open."""
@@ -37,6 +37,8 @@ def read_windows(table: Table, horizon: Span | None) -> list[Window]:
     unit = "hhmm" if any(map(shows_clock_digits, cells)) else None
     if cells and not any(table.columns[name].unit for name in _ENDS if name in table.columns):
         _check_not_day_shares(table, cells)
+    if any(map(has_time_zone, cells)):
+        table.note("time zones are passed over: each time is taken as it is written, so it should be local time.")
     return [_window(table, row, unit, horizon) for row in table.rows]
 
 

@@ -28,6 +28,11 @@ def test_unrelated_columns_are_passed_over_with_a_note():
     assert "passed over: 'phone', 'height', 'date', 'location', 'status', 'notes'" in notes(path)
 
 
+def test_a_loose_synonym_is_read_with_a_note():
+    assert built(one_customer(load="3")).customers[0].demand == 3
+    assert "'load' is read as demand_kg" in notes(one_customer(load="3"))
+
+
 def test_a_look_alike_can_be_declared_unrelated():
     path = one_customer(served_day="Monday")
     assert "--column served_by=none" in refusal(path)
@@ -48,6 +53,7 @@ def test_a_mapping_may_be_for_one_table():
 
 
 def test_faulty_mappings():
+    assert refusal(decimal=["."]).startswith("--decimal")
     assert "Did you mean 'demand_kg'?" in refusal(columns={"demnd_kg": "demand_kg"})
     assert "no table has a column 'Paino'" in refusal(columns={"demand_kg": "Paino"})
 

@@ -34,6 +34,14 @@ def test_excel_with_time_cells():
     assert built(workbook()).customers == EXPECTED
 
 
+def test_a_time_cell_of_24_hours_is_midnight():
+    def change(sheet):
+        sheet["G2"], sheet["G2"].number_format = 1, "hh:mm"
+        sheet["F4"], sheet["G4"] = dt.datetime(2026, 3, 2, 20), dt.datetime(2026, 3, 3)
+
+    assert [customer.window for customer in built(workbook(change)).customers] == [(9, 24), (13.5, 21.5), (20, 24)]
+
+
 def test_the_table_is_found_among_sheets_and_below_a_title():
     path = workbook(Notes=[["Read me"]], Blank=[], Monday=[[], [None, "Orders"], *([None, *row] for row in ROWS)])
     assert built(path).customers == EXPECTED
@@ -122,6 +130,12 @@ def test_geojson_ids_may_stand_beside_the_properties():
     features = [{"type": "Feature", "id": name, "properties": None, "geometry": point} for name in ("007", 7)]
     path = saved(json.dumps({"type": "FeatureCollection", "features": features}), "shops.geojson", "utf-16")
     assert [customer.id for customer in built(path).customers] == ["007", "7"]
+
+
+@pytest.mark.parametrize("coordinates", [[24.9, 10**400], [24.9], "here", None])
+def test_a_broken_geojson_geometry_is_a_fault_of_its_row(coordinates):
+    text = json.dumps({"type": "Feature", "geometry": {"type": "Point", "coordinates": coordinates}})
+    assert "feature 1: its geometry is missing or broken" in refusal(saved(text, "shop.geojson"))
 
 
 def test_data_frames():

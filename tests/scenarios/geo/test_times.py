@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scenarios.geo.times import parse_openings, parse_time
-from tests.scenarios.geo.samples import built, one_customer, refusal, saved
+from tests.scenarios.geo.samples import built, notes, one_customer, refusal, saved
 
 
 def window(start, end, **options):
@@ -57,6 +57,10 @@ def test_an_ambiguous_number_gets_a_message_and_an_option(start, end, unit, mean
 @pytest.mark.parametrize("cell", ["9:75", "morning", "13am", "99:00", "-1", "2026-03-02", "#N/A"])
 def test_what_is_no_time(cell):
     assert f"window_start {cell!r} is not a time of day" in refusal(one_customer(window_start=cell))
+
+
+def test_a_time_zone_gets_a_note():
+    assert "time zones are passed over" in notes(one_customer(window_start="2026-03-02T07:00:00Z"))
 
 
 def test_an_open_end_is_that_of_the_horizon():

@@ -16,7 +16,7 @@ def members(layer):
     return built_with_summary(zones=layer)[1].zones
 
 
-@pytest.mark.parametrize("name", ["zones.geojson", "zones.gpkg", "zones.shp"])
+@pytest.mark.parametrize("name", ["zones.geojson", "zones.gpkg", "zones.shp", "zones.fgb"])
 def test_zones_in_another_system(name):
     zones(id=["core"], open=["06:00-11:00, 19:00-21:00"]).to_crs(3067).to_file(name)
     scenario, summary = built_with_summary(zones=name)
@@ -65,6 +65,11 @@ def test_other_ways_to_give_an_outline():
     ):
         assert members(given) == {"zone-1": ["H1", "007", "7"]}
     assert built(zones=saved(f'id;WKT\ncore;"{CORE.wkt}"', "zones.csv"), crs=4326).zones[0].id == "core"
+
+
+def test_zones_drawn_in_a_globe_viewer():
+    zones(name=["core"]).to_file("zones.kml", driver="KML")
+    assert members("zones.kml") == {"core": ["H1", "007", "7"]}
 
 
 def test_faults_of_zones_come_together():
