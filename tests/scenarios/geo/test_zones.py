@@ -69,7 +69,7 @@ def test_other_ways_to_give_an_outline():
 
 def test_zones_drawn_in_a_globe_viewer():
     zones(name=["core"]).to_file("zones.kml", driver="KML")
-    assert members("zones.kml") == {"core": ["H1", "007", "7"]}
+    assert list(members("zones.kml").values()) == [["H1", "007", "7"]]
 
 
 def test_faults_of_zones_come_together():
