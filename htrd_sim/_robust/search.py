@@ -1,13 +1,11 @@
 """`solve --reliability`: plan, simulate, adjust the margins, and confirm on days not seen before."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import fields
 from numbers import Real
-from statistics import NormalDist
 from typing import Any, NamedTuple
 
-from htrd_sim._robust.margins import Margins
+from htrd_sim._robust.caution import Caution
 from htrd_sim._robust.planner import Candidate, Planner, Run
 from htrd_sim._robust.reliability import Reliability
 from htrd_sim._stress import Stress, stress
@@ -15,7 +13,6 @@ from htrd_sim._stress.noise import Spreads
 from htrd_sim._stress.result import wilson
 from optimizer.outcome import Outcome
 from scenarios.errors import InputError, suggest
-from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 
 _HIGHEST_TARGET = 0.999
@@ -25,8 +22,6 @@ _GLANCE_DAYS = 200  # enough to see that a plan is far from the target
 _FAILURES_TO_SEE = 50  # at the target, on the days that a plan is tried on
 _LEAST_FRESH_DAYS = 2000
 _CONFIRMATIONS = 3
-_LEGS_IN_A_CHAIN = 4  # between two waits, typically
-_MOST_CAUTION = 12.0
 _OWN_DAYS = 2**64  # added to the seed, so that these are no days that `htrd stress` can be asked for
 
 
@@ -75,21 +70,19 @@ class _Search:
         self.tried: list[Tried] = []
 
     def explore(self) -> None:
-        """Caution is counted in standard deviations, for time and for energy apart."""
         planner = self.planner
         if planner.interrupted or self._holds(self._try(planner.plain)):
             return
-        unit = _one_deviation(planner.plain, Spreads(**self.noise))
-        time = energy = _deviations((1 - self.target) / 4)
+        caution = Caution(planner.plain.audit, Spreads(**self.noise), self.target)
         for left in range(_ROUNDS, 0, -1):
-            share = max(1 - planner.spent, 0.02) / left
-            found = planner.attempt(unit.scaled(time, energy), self._start(), share)
-            if found is None or planner.interrupted:
-                if planner.interrupted:
-                    return
-                time, energy = time / 2, energy / 2
-                continue
-            time, energy = self._adjusted(time, energy, self._try(found))
+            start = self.ranked()[0].candidate.outcome.plan
+            found = planner.attempt(caution.margins, start, max(1 - planner.spent, 0.02) / left)
+            if planner.interrupted:
+                return
+            if found:
+                caution.learn(self._try(found))
+            else:
+                caution.halve()
 
     def confirm(self) -> Tried:
         """Each plan gets days of its own: the days that picked a plan flatter it."""
@@ -123,9 +116,6 @@ class _Search:
             main_risk=_main_risk(fresh) if fresh else None,
         )
 
-    def _start(self) -> Plan:
-        return self.ranked()[0].candidate.outcome.plan
-
     def _try(self, candidate: Candidate) -> Stress:
         tours = candidate.outcome.plan.tours
         if same := next((one for one in self.tried if one.candidate.outcome.plan.tours == tours), None):
@@ -145,45 +135,6 @@ class _Search:
 
     def _holds(self, result: Stress) -> bool:
         return result.timing_probability >= self.target
-
-    def _adjusted(self, time: float, energy: float, result: Stress) -> tuple[float, float]:
-        """Moves each caution by the deviations between its risk and its part of the risk allowed."""
-        allowed = 0.8 * (1 - self.target)
-        flat = result.violation_probabilities.get("battery", 0.0)
-        late = max(0.0, 1 - result.timing_probability - flat)
-        floor = 0.5 / result.runs
-
-        def moved(caution: float, risk: float, other: float) -> float:
-            step = _deviations(max(allowed - other, allowed / 2)) - _deviations(min(max(risk, floor), 1 - floor))
-            return min(_MOST_CAUTION, max(0.0, caution + max(-0.5, step)))
-
-        return moved(time, late, flat), moved(energy, flat, late)
-
-
-def _deviations(risk: float) -> float:
-    return NormalDist().inv_cdf(1 - risk)
-
-
-def _one_deviation(plain: Candidate, spreads: Spreads) -> Margins:
-    """The margins that cover one standard deviation of the delay.
-
-    Independent delays add up with the square root of a chain's length. A slower pace and a fixed margin together are
-    the tangent to that curve at a typical chain. The traffic factor grows with the length, so it is all pace.
-    """
-    cv = spreads.by_source()
-    course = plain.audit._journal.course
-    steps = [(way.hours, cv[f"{way.vehicle}_travel"]) for way in course.ways]
-    steps += [(call.hours, cv["service"]) for call in course.calls]
-    hours = sum(length for length, _ in steps) or 1.0
-    typical_spread = sum(length * length * spread for length, spread in steps) / hours
-    root = math.sqrt(_LEGS_IN_A_CHAIN)
-    return Margins(
-        truck=cv["truck_travel"] / root / 2 + cv["traffic"],
-        robot=cv["robot_travel"] / root / 2,
-        service=cv["service"] / root / 2,
-        energy=cv["energy"] * 0.6,  # a trip has about three legs
-        hours=typical_spread * root / 2,
-    )
 
 
 def _main_risk(result: Stress) -> str | None:
