@@ -57,7 +57,7 @@ class PaperMoves:
         self._work: Any = np.zeros(1, WORK.dtype)
         for name, array in zip(WORK_ARRAYS, self._arrays, strict=True):
             self._work[name] = array.ctypes.data
-        self._work["most_removed"] = max(1, math.ceil(DESTRUCTION_RATE * len(run.problem.customers) - 1e-9))
+        self._work["removal_count"] = max(1, math.ceil(DESTRUCTION_RATE * len(run.problem.customers) - 1e-9))
         self._work["two_opt"] = is_two_echelon(scenario)
         self._addresses = self.engine.address, int(self._work.ctypes.data)
 

@@ -4,8 +4,9 @@ from math import inf
 
 from optimizer.alns.kernel.layout import NEW_TOUR, NONE, TOUR, UNSERVED, Node, State
 from optimizer.alns.kernel.links import tour_of
+from optimizer.alns.kernel.mending import drop_idle_stops
 from optimizer.alns.kernel.native import compiled, inlined
-from optimizer.alns.kernel.pricing import price_trip
+from optimizer.alns.kernel.pricing import FROM_NEW_STOPS, price_trip
 from optimizer.alns.kernel.travel import robot_hours, robot_km
 from optimizer.paper.kernel.positions import (
     can_carry,
@@ -76,6 +77,8 @@ def _choose_trip(s: State, w: Work, customer: int, tour: int) -> None:
     for attempt in range(2):
         if s.choice_kind == NONE and not s.places[customer].by_truck:
             price_sorties(s, customer, site, attempt > 0)
+    if s.choice_kind == FROM_NEW_STOPS:  # pricing offers any position, and a tour grows only at its end
+        s.choice_node = s.nodes[s.routes[tour].last].prev
 
 
 @compiled
@@ -100,6 +103,8 @@ def _build_tour(s: State, w: Work, mark: int) -> None:
             _choose_trip(s, w, customer, tour)
         if take_choice(s, customer) and s.nodes[customer].route != UNSERVED:
             tour = tour_of(s, s.nodes[pop_customer(w, nearest)].route)
+        else:
+            drop_idle_stops(s)
 
 
 @compiled

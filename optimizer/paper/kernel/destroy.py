@@ -12,9 +12,9 @@ from optimizer.paper.kernel.work import Work, list_customers, list_routes, pop_c
 
 @compiled
 def _removal_count(s: State, w: Work) -> int:
-    """Lists the served customers, and draws how many of them go."""
+    """Lists the served customers, and says how many of them go."""
     list_customers(s, w, False)
-    return min(w.count, 1 + below(s, w.most_removed))
+    return min(w.count, w.removal_count)
 
 
 @compiled

@@ -121,19 +121,19 @@ def _continue_repair(s: State, w: Work, effort: int) -> None:
             shorten_hub_trips(s, w)
 
 
-@intrinsic
-def _work_at(typing_context: Any, address: Any) -> Any:
-    pointer = WORK.type
-    return pointer(types.int64), lambda context, builder, _, args: builder.inttoptr(
-        args[0], context.get_value_type(pointer)
-    )
+def _as_work(typing_context: Any, address: Any) -> Any:
+    work = WORK.type
+    return work(types.int64), lambda context, builder, _, args: builder.inttoptr(args[0], context.get_value_type(work))
+
+
+_work_at: Any = intrinsic(_as_work)
 
 
 def _run(state_address: int, work_address: int, destroy_operator: int, repair_operator: int, effort: int) -> int:
     """Either operator may be NONE. Returns how many customers the repair has yet to place, in further calls."""
     if state_address == 0:
         return 0
-    s, w = state_at(state_address), _work_at(work_address)  # type: ignore[call-arg]
+    s, w = state_at(state_address), _work_at(work_address)
     if destroy_operator != NONE:
         _destroy(s, w, destroy_operator)
     if repair_operator != NONE:

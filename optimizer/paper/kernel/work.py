@@ -15,7 +15,7 @@ WORK_ARRAYS = (
 )
 WORK = Struct(
     dict.fromkeys(WORK_ARRAYS, Pointer(SHORT))
-    | dict.fromkeys(["count", "route_count", "most_removed", "repair", "two_opt"], INT)
+    | dict.fromkeys(["count", "route_count", "removal_count", "repair", "two_opt"], INT)
 )
 Work = Annotated[Any, WORK]
 
