@@ -21,8 +21,9 @@ from htrd_sim._studies.runner import Runner
 from htrd_sim._studies.store import Store
 from scenarios.errors import InputError
 from scenarios.files import FilePath
-from scenarios.formats.spreadsheet import write_csv
 from scenarios.scenario import Scenario
+
+_SEEDS = 3
 
 
 def study(
@@ -47,7 +48,7 @@ def study(
         name: "networks", "site-costs", "zone-size", "access-windows", "adaptive", "inequalities" or "exact-gap".
         scenarios: One or several. Without any, `draws` (2) of each of `families`, such as "msr", are generated.
         seconds, iterations: The budget of each variant and seed. With `iterations` the results are repeatable.
-        seeds: How many independent runs each variant gets: 3, or 1 in "inequalities".
+        seeds: How many independent runs each variant gets; 3 by default.
         method: As in `solve`, for the first four studies.
         values: Your own sizes for "zone-size", such as `[0.5, 2]`, or hours for "access-windows".
         workers: Local processes; all cores by default.
@@ -101,7 +102,7 @@ def _run(
 ) -> Study:
     if options["method"] is not None and design.compares == "methods":
         raise InputError(f"method: the study {design.name!r} chooses its methods itself. Leave it out.")
-    seeds = checked_count("seeds", seeds, design.seeds)
+    seeds = checked_count("seeds", seeds, _SEEDS)
     cases, notes = cases_of(design, scenarios)
     runs = planned_runs(cases, seeds, {name: value for name, value in options.items() if value is not None})
     carry_out(design, runs, runner)
@@ -138,7 +139,7 @@ def _save(design: Design, done: Study, runs: list[Run], settings: dict[str, Any]
     if design.keeps_convergence:
         written[files.CONVERGENCE] = tables.convergence_table(runs)
     for name, table in written.items():
-        write_csv(table, done.folder / name)
+        files.write_table(table, done.folder / name)
     write_figure(design, done, written.get(files.CONVERGENCE))
     names = [*written, files.FIGURE, *done.results["scenario_file"].unique(), *done.results["plan_file"]]
     files.write_record(done.folder, settings | {"notes": done.notes}, names)

@@ -40,7 +40,6 @@ class Design:
     families: tuple[str, ...] = ("msr", "msa")
     shrink: Callable[[Scenario], Scenario] = lambda scenario: scenario  # for generated scenarios
     customers: int | None = None  # of generated scenarios, where the family does not say
-    seeds: int = 3
     needs_proved_baseline: bool = False
     keeps_convergence: bool = False
 

@@ -63,14 +63,18 @@ def _changes(design: Design, done: Study, ax: Axes, group: str) -> None:
         spread = [rows["change_pct"] - rows["low_pct"], rows["high_pct"] - rows["change_pct"]]
         ax.errorbar(rows["change_pct"], rows.index, xerr=spread, fmt="none", color="black", capsize=3, linewidth=1)
         _dots(ax, paired(design, done.results[done.results["group"] == group]), list(rows["variant"]))
-        ax.set_xlabel(f"Change in {what} from {_label(rows['baseline'][0])} (%)")
+        ax.set_xlabel(f"Change in {what} (%)")
     else:  # there is no baseline to compare with
         ax.barh(rows.index, rows["mean_cost"].fillna(0), height=0.6, color=_BAR)
         ax.set_xlabel("Mean cost")
     ax.axvline(0, color="0.3", linewidth=0.8)
     ax.use_sticky_edges = False
     ax.autoscale_view()
-    ax.set_yticks(rows.index, [_label(name) for name in rows["variant"]])
+    left, right = ax.get_xlim()
+    ax.set_xlim(min(left, -0.5), max(right, 0.5))  # or rounding errors would fill the axis
+    ax.set_yticks(
+        rows.index, [_label(name) + " (baseline)" * (name == rows["baseline"][0]) for name in rows["variant"]]
+    )
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.grid(axis="x", color="0.9")
     ax.set_axisbelow(True)
@@ -93,6 +97,8 @@ def _remark(design: Design, row: dict[Any, Any]) -> tuple[str, bool]:
         return f"{row['mean_seconds']:,.1f} s, {row['proved']} of {runs} proved", row["proved"] < runs
     if row["feasible"] < runs:
         return f"no full plan in {runs - row['feasible']} of {runs}", True
+    if design.needs_proved_baseline:
+        return f"{row['mean_seconds']:,.2f} s, {row['no_worse']} of {row['compared']} optimal", not row["compared"]
     return f"cost {row['mean_cost']:,.2f}", False
 
 

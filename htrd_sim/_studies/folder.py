@@ -1,5 +1,6 @@
 """The files of a study's folder."""
 
+import codecs
 import json
 import re
 import unicodedata
@@ -7,10 +8,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from htrd_sim._studies.rounds import Run
 from scenarios.errors import InputError
-from scenarios.files import check_writable, write_text
+from scenarios.files import check_writable, replacing, write_text
 from scenarios.formats.io import write_plan, write_scenario
+from scenarios.formats.spreadsheet import write_csv
 from scenarios.plan import Plan
 
 RESULTS, SUMMARY, CONVERGENCE, FIGURE, RECORD = (
@@ -48,6 +52,14 @@ def write_plans(folder: Path, runs: list[Run]) -> list[dict[str, str]]:
             write_scenario(run.variant.scenario, folder / scenario)
         files.append({"plan_file": plan, "scenario_file": scenario})
     return files
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Scripts take the UTF-8 mark for part of the first title, so it stays only where Excel needs it."""
+    with replacing(path) as draft:
+        write_csv(table, draft)
+        if (content := draft.read_bytes().removeprefix(codecs.BOM_UTF8)).isascii():
+            draft.write_bytes(content)
 
 
 def write_record(folder: Path, settings: dict[str, Any], files: list[str]) -> None:

@@ -26,7 +26,6 @@ _ALL = (
         families=("ssr", "ssa"),
         shrink=methods.within_reach_of_cbc,
         customers=3,
-        seeds=1,
     ),
     Design(
         "exact-gap",

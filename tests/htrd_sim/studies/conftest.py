@@ -1,0 +1,9 @@
+import pytest
+
+from htrd_sim._studies import figures
+
+
+@pytest.fixture
+def no_figure(monkeypatch):
+    """Drawing takes longer than a small study."""
+    monkeypatch.setattr(figures, "write_figure", lambda *_: None)
