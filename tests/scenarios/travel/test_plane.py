@@ -100,6 +100,13 @@ def test_a_place_on_the_line_between_two_zones_is_reached_along_it():
     assert km([(0, 0), (4, 0)], [box(3, -4, 5, 0), box(3, 0, 5, 4)]) == 4
 
 
+@pytest.mark.parametrize("others", [[], [box(9, 9, 10, 10)]])
+@pytest.mark.parametrize("rings", [[], [[[1, -1], [1, 0], [1, 1], [1, -1]]]])
+def test_a_zone_without_area_is_in_nobodys_way(rings, others):
+    travel = travel_of(town([(0, 0), (2, 0)], [{"type": "Polygon", "coordinates": rings}, *others]))
+    assert travel.leg("truck", 0, 1).km == travel.table("truck").km[0, 1] == 2
+
+
 def test_a_detour_is_rounded_as_a_whole():
     travel = travel_of(town([(0, 0), (4, 0)], [box(1, -1, 3, 1)], rounding="round"))
     assert travel.leg("truck", 0, 1).km == travel.table("truck").km[0, 1] == round(2 + 2 * math.sqrt(2))
