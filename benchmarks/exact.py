@@ -33,7 +33,7 @@ def print_head(*titles: str) -> None:
 def print_times(label: object, results: list[htrd.Result]) -> None:
     seconds = [result.seconds for result in results]
     proved = sum(result.status == "optimal" for result in results)
-    gap = statistics.mean(1 - (result.bound or 0) / result.audit.cost for result in results)
+    gap = statistics.mean(max(0, 1 - (result.bound or 0) / result.audit.cost) for result in results)
     print_row(
         label, f"{proved} of {len(results)}", f"{statistics.median(seconds):.1f}", f"{max(seconds):.1f}", f"{gap:.1%}"
     )

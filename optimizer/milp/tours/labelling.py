@@ -68,6 +68,17 @@ class Labelling:
         sets, labels = np.hstack(found)
         return sets, labels
 
+    def cheapest_partition(self) -> list[Route]:
+        """The best tours for everyone, if trucks and hub robots were plentiful. Incomplete if none beat the cutoff."""
+        sets, labels = self.useful_tours()
+        routes, waiting = [], len(self.floors.plans) - 1
+        while len(fitting := np.flatnonzero(sets & ~waiting == 0)):
+            totals = self.tours.labels["cost"][labels[fitting]] + self.floors.plans[waiting ^ sets[fitting]]
+            best = fitting[totals.argmin()]
+            routes.append(self.route(labels[best]))
+            waiting ^= sets[best]
+        return routes
+
     def route(self, label: int) -> Route:
         steps = _lineage(self.tours, label)[1:-1]
         halts: list[Halt] = []

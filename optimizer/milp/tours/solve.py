@@ -48,34 +48,48 @@ def solve_tours(
 
 def _round(ledger: Ledger, tracked: list[Limit], solver: str) -> set[Limit]:
     """The limits, not yet tracked, that the best choice of tours breaks."""
+    labelling = _enumerate(ledger, tracked)
+    if labelling is None:
+        return set()
+    ledger.raise_bound(min(labelling.day.cutoff, float(labelling.floors.plans[-1])))
+    broken = _try(ledger, labelling.cheapest_partition(), tracked)
+    if broken or ledger.is_settled:
+        return broken
+    routes = _choose(ledger, labelling, solver)  # the best tours compete for trucks or hub robots
+    broken = set() if routes is None else _try(ledger, routes, tracked)
+    if not (broken or ledger.is_settled or routes is None or ledger.seconds_left < 1):
+        ledger.notes.append("The solver's last answer could not be confirmed as optimal.")
+    return broken
+
+
+def _try(ledger: Ledger, routes: list[Route], tracked: list[Limit]) -> set[Limit]:
+    ledger.offer(routes)
+    return broken_limits(ledger.problem, routes) - {Limit("tours"), *tracked}
+
+
+def _enumerate(ledger: Ledger, tracked: list[Limit]) -> "Labelling | None":
+    """None if time or memory ran out."""
     from optimizer.milp.tours.labelling import Labelling  # Numba is slow to import
 
-    cutoff = ledger.cost - TOLERANCE
-    labelling = Labelling(ledger.problem, ledger.reach, tracked, cutoff)
+    labelling = Labelling(ledger.problem, ledger.reach, tracked, cutoff=ledger.cost - TOLERANCE)
     began = time.monotonic()
-    labelling.compile(lambda: ledger.report("compiling"))
-    ledger.began += time.monotonic() - began
+    try:
+        labelling.compile(lambda: ledger.report("compiling"))
+    finally:
+        ledger.began += time.monotonic() - began
 
     def keep_going() -> bool:
         ledger.report("enumerating tours")
         return ledger.seconds_left > 0
 
-    if not labelling.run(keep_going):
-        if labelling.ran_out_of_room:
-            ledger.notes.append("The tours did not fit in the memory set aside for them. Use the method 'alns'.")
-        return set()
-    ledger.raise_bound(min(cutoff, float(labelling.floors.plans[-1])))
-    routes = None if ledger.is_settled else _choose(ledger, labelling, tracked, solver)
-    if routes is None:
-        return set()
-    ledger.offer(routes)
-    broken = broken_limits(ledger.problem, routes) - {Limit("tours"), *tracked}
-    if not (broken or ledger.is_settled or ledger.seconds_left < 1):
-        ledger.notes.append("The solver's last answer was not confirmed, so it proves no more than the bound.")
-    return broken
+    if labelling.run(keep_going):
+        return labelling
+    if labelling.ran_out_of_room:
+        ledger.notes.append("The tours did not fit in the memory set aside for them. Use the method 'alns'.")
+    return None
 
 
-def _choose(ledger: Ledger, labelling: "Labelling", tracked: list[Limit], solver: str) -> list[Route] | None:
+def _choose(ledger: Ledger, labelling: "Labelling", solver: str) -> list[Route] | None:
     from optimizer.milp.tours.labelling import members
 
     sets, labels = labelling.useful_tours()

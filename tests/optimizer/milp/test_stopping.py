@@ -1,20 +1,27 @@
 """Time limits, Ctrl-C, crashes and full memory all leave the best plan, and no process."""
 
+import math
 import os
 import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
+import mip
 import pytest
 
-from htrd_sim import audit, generate
+from htrd_sim import Plan, audit, generate
 from optimizer.milp import solve_arcs, solve_tours
 from optimizer.milp.process import results_of
+from optimizer.milp.solver import run
+from tests.optimizer.milp.by_hand import CASES
 from tests.optimizer.milp.scenes import one_truck_each, results_here, town
 
 JOBS = "tests.optimizer.milp.jobs"
-SCENARIO = town([{"x": 3}, {"x": 5}, {"x": 4, "y": 1}])
+# Two trucks would each like the near hub's only robot, so that the tour model needs its solver too.
+SCENARIO, OPTIMUM = CASES["trucks compete for a hub robot"]
+START = Plan(cost=12.4, tours=[{"stops": [{"at": "H2", "dispatch": [[name]]}]} for name in ("C1", "C2")])
 METHODS = [(solve_arcs, "arcs"), (solve_tours, "tours")]
 
 
@@ -58,9 +65,10 @@ def test_the_solver_dies_with_its_parent(tmp_path):
 
 
 @pytest.mark.parametrize("solve", [solve_arcs, solve_tours])
-def test_solving_in_a_real_child_process(solve):
-    outcome = solve(SCENARIO, start=None, seconds=600)
-    assert (outcome.optimal, outcome.plan.cost) == (True, pytest.approx(12))
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_solving_in_a_real_child_process(solve, solver):
+    outcome = solve(SCENARIO, start=START, seconds=600, solver=solver)
+    assert (outcome.optimal, outcome.plan.cost) == (True, pytest.approx(OPTIMUM))
 
 
 @pytest.mark.parametrize(("solve", "package"), METHODS)
@@ -69,10 +77,9 @@ def test_a_failed_solver_leaves_the_start(monkeypatch, solve, package, job, told
     monkeypatch.setattr(
         f"optimizer.milp.{package}.solve.results_of", lambda _, *rest: results_of(f"{JOBS}:{job}", *rest)
     )
-    start = one_truck_each(SCENARIO)
-    outcome = solve(SCENARIO, start=start, seconds=600)
-    assert (outcome.plan, outcome.optimal, outcome.infeasible) == (start, False, False)
-    assert outcome.bound <= 12 + 1e-9
+    outcome = solve(SCENARIO, start=START, seconds=600)
+    assert (outcome.plan, outcome.optimal, outcome.infeasible) == (START, False, False)
+    assert outcome.bound <= OPTIMUM + 1e-9
     assert told in outcome.notes[0]
 
 
@@ -84,9 +91,8 @@ def test_ctrl_c_leaves_the_start(solve, phase):
         if progress.phase == phase:
             raise KeyboardInterrupt
 
-    start = one_truck_each(SCENARIO)
-    outcome = solve(SCENARIO, start=start, seconds=600, on_progress=press)
-    assert (outcome.plan, outcome.interrupted, outcome.optimal) == (start, True, False)
+    outcome = solve(SCENARIO, start=START, seconds=600, on_progress=press)
+    assert (outcome.plan, outcome.interrupted, outcome.optimal) == (START, True, False)
 
 
 def test_ctrl_c_keeps_what_the_solver_has_found(monkeypatch):
@@ -95,10 +101,9 @@ def test_ctrl_c_keeps_what_the_solver_has_found(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("optimizer.milp.arcs.solve.results_of", one_result_then_ctrl_c)
-    start = one_truck_each(SCENARIO)
-    outcome = solve_arcs(SCENARIO, start=start, seconds=600)
+    outcome = solve_arcs(SCENARIO, start=START, seconds=600)
     assert outcome.interrupted
-    assert audit(SCENARIO, outcome.plan).cost < start.cost
+    assert audit(SCENARIO, outcome.plan).cost < START.cost
 
 
 @pytest.mark.parametrize("solve", [solve_arcs, solve_tours])
@@ -118,3 +123,13 @@ def test_full_memory_is_told_and_proves_nothing(monkeypatch, store):
     outcome = solve_tours(generate("ssr", seed=1), start=None, seconds=600)
     assert (outcome.optimal, outcome.infeasible) == (False, False)
     assert "Use the method 'alns'" in outcome.notes[0]
+
+
+@pytest.mark.parametrize("status", ["INFEASIBLE", "OPTIMAL"])
+def test_a_verdict_that_comes_after_the_time_limit_proves_nothing(status):
+    def overrun(max_seconds, max_solutions):
+        time.sleep(2 * max_seconds)
+        return mip.OptimizationStatus[status]
+
+    verdict = run(SimpleNamespace(optimize=overrun, objective_value=5), seconds=0)
+    assert (verdict.finished, verdict.bound) == (False, -math.inf)
