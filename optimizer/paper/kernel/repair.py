@@ -2,9 +2,9 @@
 
 from math import inf
 
-from optimizer.alns.kernel.chance import below
+from optimizer.alns.kernel.chance import below, uniform
 from optimizer.alns.kernel.insertion import insert
-from optimizer.alns.kernel.layout import NEW_TOUR, NONE, TOUR, State
+from optimizer.alns.kernel.layout import NEW_TOUR, NONE, TOUR, Node, Route, State
 from optimizer.alns.kernel.native import compiled
 from optimizer.alns.kernel.pricing import price_trip, price_truck
 from optimizer.paper.kernel.positions import (
@@ -20,24 +20,29 @@ from optimizer.paper.kernel.positions import (
 from optimizer.paper.kernel.work import Work, list_routes, list_tours_with_room, pop_customer
 
 _NO_POSITION = 1e12  # the cost of a position that does not exist, so that those with few choices go first
+_MOST_CANDIDATES = 100  # customers priced for one new trip: more would keep a large search from its clock
+
+
+@compiled
+def _fits(s: State, customer: int, route: Route, before: Node) -> bool:
+    return truck_start(s, customer, before) < inf if route.kind == TOUR else robot_fits(s, customer, route, before)
 
 
 @compiled
 def insert_at_random(s: State, w: Work) -> None:
     """The next customer goes to any feasible position in a tour or trip, or to a new route if there is none."""
-    customer, seen = pop_customer(w, w.count - 1), 0
+    customer, lowest = pop_customer(w, w.count - 1), 1.0
     list_routes(s, w, NONE)
     forget_choice(s)
     for position in range(w.route_count):
         route = s.routes[w.routes[position]]
         node = route.first if can_carry(s, customer, route) else route.last
         while node != route.last:
-            before = s.nodes[node]
-            if truck_start(s, customer, before) < inf if route.kind == TOUR else robot_fits(s, customer, route, before):
-                seen += 1
-                if below(s, seen) == 0:
-                    choose_after(s, node)
-            node = before.next
+            lot = uniform(s)  # the lowest lot wins, so most positions need no check
+            if lot < lowest and _fits(s, customer, route, s.nodes[node]):
+                lowest = lot
+                choose_after(s, node)
+            node = s.nodes[node].next
     take_choice(s, customer)
     insert(s, customer)
 
@@ -58,10 +63,10 @@ def _price_new_trips(s: State, customer: int, from_hub: bool) -> None:
 
 @compiled
 def open_cheapest_trip(s: State, w: Work, from_hub: bool) -> None:
-    """One new hub trip or sortie with one customer: the cheapest over all waiting customers and their sites."""
+    """One new hub trip or sortie with one customer: the cheapest over the waiting customers and their sites."""
     forget_choice(s)
     chosen = NONE
-    for position in range(w.count):
+    for position in range(min(w.count, _MOST_CANDIDATES)):
         lowest = s.choice_cost
         _price_new_trips(s, w.customers[position], from_hub)
         if s.choice_cost < lowest:
