@@ -18,6 +18,7 @@ CLOSED_ZONE: dict[str, Any] = {
 }
 VIOLATION: dict[str, Any] = {
     "marker": "X",
+    "s": 80,
     "color": COLOURS["fault"],
     "edgecolors": "white",
     "linewidths": 0.6,

@@ -36,7 +36,7 @@ def plot_map(scenario: Scenario, plan: Plan | None = None, *, ax: Axes | None = 
     )
     if plan is not None and scene.audit.violations:
         points = np.array([scene.point_of(violation) for violation in scene.audit.violations])
-        legend["Violation"] = _scatter(ax, points, s=80 * size, **VIOLATION)
+        legend["Violation"] = _scatter(ax, points, **VIOLATION | {"s": VIOLATION["s"] * size})
     _frame(ax, scene)
     label_places(ax, scene, [number for number in range(len(scene.points)) if _is_used(scene, plan, number)])
     legend_below(ax, legend, points=4 if scene.is_sketch else 30)

@@ -72,7 +72,7 @@ def _draw_moments(ax: Axes, scene: Scene) -> dict[str, Artist]:
         }
         legend["Meeting"] = ax.scatter(*zip(*met, strict=True), zorder=4, **style)
     if broken := [(one.when, rows[one.who]) for one in scene.audit.violations if one.who in rows]:
-        legend["Violation"] = ax.scatter(*zip(*broken, strict=True), s=80, clip_on=False, **VIOLATION)
+        legend["Violation"] = ax.scatter(*zip(*broken, strict=True), clip_on=False, **VIOLATION)
     return legend
 
 

@@ -83,12 +83,17 @@ def _rule(scene: Scene, ban: str, openings: Openings) -> str:
     return f"{_BANS[ban]} {hours or 'at no time'}"
 
 
+def _rounded(openings: Openings) -> list[list[float]]:
+    """As all other times are, or a zone could look open at the very moment at which it closes on a truck."""
+    return [[round(time, DIGITS) for time in opening] for opening in openings]
+
+
 def _zones(scene: Scene) -> list[dict[str, Any]]:
     return [
         {
             "id": legible(zone.id),
             "rule": _rule(scene, zone.ban, zone.openings),
-            "open": zone.openings,
+            "open": _rounded(zone.openings),
             "rings": [_line(scene, ring) for ring in rings],
         }
         for zone, rings in zip(scene.scenario.zones, scene.zones, strict=True)
@@ -100,7 +105,7 @@ def _zone_hours(scene: Scene) -> list[dict[str, Any]]:
         {
             "label": label,
             "rule": _rule(scene, ban, openings),
-            "open": openings,
+            "open": _rounded(openings),
             "closed": scene.period.closed(openings),
         }
         for label, ban, openings in scene.zone_hours()

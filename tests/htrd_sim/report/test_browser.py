@@ -71,10 +71,11 @@ def test_the_slider_moves_vehicles_along_their_legs(show):
     east = a - depot
     assert east.real > 100 and east.imag == pytest.approx(0, abs=1)
     assert truck_at(page, 0.25) == pytest.approx(depot + east / 4, abs=1)
-    expect(page.locator(".vehicle.onboard_robot")).to_be_hidden()
     north = east * -1j
     assert truck_at(page, 2.5) == pytest.approx(a + north, abs=1)
-    assert centre(page, ".vehicle.onboard_robot") == pytest.approx(a + 1.25 * north, abs=1)
+    robot = a + 1.25 * north
+    page.mouse.move(robot.real, robot.imag)
+    expect(page.locator("#tip")).to_contain_text("robot of truck 1 From P to B")
     expect(page.locator("#clock")).to_have_text("02:30")
     # 2.5 km have used 0.25 of 1.5 kWh.
     expect(page.locator(".lane .state")).to_have_text(["zone open", "6 kg", "4 kg · 83%", "0 of 2 out", ""])
@@ -100,6 +101,13 @@ def test_a_click_on_a_violation_goes_to_its_place_and_moment(show):
     assert [centre(page, "#pin"), centre(page, TRUCK)] == pytest.approx([middle, middle], abs=1)
     page.keyboard.press("Escape")
     expect(page.locator("#pin")).to_be_hidden()
+
+
+def test_a_zone_is_closed_at_the_moment_of_an_overstay(show):
+    page = show(day(at("A", 10, service=1), zones=[box("Z", 8, -1, 12, 1, [["00:00", "01:20"]])]), plan(["A"]))
+    page.locator("#violations button").click()
+    expect(page.locator("#clock")).to_have_text("01:20")
+    expect(page.locator(".lane.zone .state")).to_have_text("zone closed")
 
 
 def test_the_day_plays_and_pauses(show):

@@ -36,12 +36,20 @@ const isOpen = (zone, time) => zone.open.some(([start, end]) => start <= time &&
 
 function linkOf(button) {
   const { x, y, when, who } = button.dataset;
-  return { button, x: Number(x), y: Number(y), when: when && Number(when), lane: lanesByActor.get(who), text: button.textContent.replace(/^!/, "") };
+  return {
+    button,
+    x: Number(x),
+    y: Number(y),
+    when: when && Number(when),
+    lane: lanesByActor.get(who),
+    text: button.textContent.replace(/^!/, ""),
+  };
 }
 
 function corners(steps) {
   const points = [];
-  for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) points.push({ x: (x += steps[at]), y: (y += steps[at + 1]) });
+  for (let at = 0, x = 0, y = 0; at < steps.length; at += 2)
+    points.push({ x: (x += steps[at]), y: (y += steps[at + 1]) });
   return points;
 }
 

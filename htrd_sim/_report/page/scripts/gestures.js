@@ -56,7 +56,10 @@ function listenToGestures(canvas, { moved, hovered, clicked }) {
     keys[event.key]();
     moved();
   };
-  for (const [id, key] of [["zoom-in", "+"], ["zoom-out", "-"]]) {
+  for (const [id, key] of [
+    ["zoom-in", "+"],
+    ["zoom-out", "-"],
+  ]) {
     byId(id).onclick = () => {
       keys[key]();
       moved();

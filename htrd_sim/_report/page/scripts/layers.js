@@ -9,18 +9,22 @@ const zones = day.zones.map((zone) => ({ ...zone, rings: zone.rings.map(corners)
 class Layer {
   canvas = document.createElement("canvas");
 
-  constructor(paint) {
-    this.paint = paint;
+  constructor(...painters) {
+    this.painters = painters;
   }
 
   repaint() {
-    this.paint(freshPen(this.canvas));
+    this.pen = freshPen(this.canvas);
+    this.time = state.time;
+    for (const paint of this.painters) paint(this.pen);
     this.corners = [view.toPlane(0, 0), view.toPlane(view.width, view.height)];
   }
 
   copyTo(pen) {
     const [[left, top], [right, bottom]] = this.corners.map(view.projection());
-    pen.drawImage(this.canvas, left, top, right - left, bottom - top);
+    // An exact copy is much quicker than one that is stretched by a rounding error.
+    const whole = (pixels) => Math.round(pixels * devicePixelRatio) / devicePixelRatio;
+    pen.drawImage(this.canvas, ...[left, top, right - left, bottom - top].map(whole));
   }
 }
 

@@ -5,7 +5,8 @@ function visit(link) {
   view.goTo(link);
   update({ ...following(link.lane), link, time: link.when ?? state.time });
   viewChanged();
-  byId("where").scrollIntoView({ block: "nearest" });
+  const { top, height } = byId("map").getBoundingClientRect();
+  if (top < 0 || top + 0.6 * height > innerHeight) byId("day").scrollIntoView();
 }
 
 function markVisited(changes) {

@@ -5,27 +5,37 @@ const REACH = 12;
 const mapCanvas = document.querySelector("#map canvas");
 let settling = null;
 let mapFrame = null;
-let paintedZones = "";
 
-const zoneStates = () => zones.map((zone) => Number(isOpen(zone, state.time))).join("");
-
-function repaintLayers(layers = [streetLayer, groundLayer, routeLayer]) {
+function repaintLayers(layers = [streetLayer, groundLayer, routeLayer, customerLayer, markLayer]) {
   for (const layer of layers) layer.repaint();
-  if (layers.includes(groundLayer)) paintedZones = zoneStates();
+}
+
+/** Repaints only what time has changed. It waits while the view moves, as the layers are then out of place. */
+function catchUp() {
+  if (settling !== null) return;
+  if (zones.some((zone) => isOpen(zone, groundLayer.time) !== isOpen(zone, state.time))) groundLayer.repaint();
+  const hasChanged = (place) => place.served <= customerLayer.time !== place.served <= state.time;
+  paintCustomers(customerLayer.pen, customers.filter(hasChanged));
+  customerLayer.time = state.time;
 }
 
 function drawMap() {
   mapFrame = null;
-  if (paintedZones !== zoneStates()) repaintLayers([groundLayer]);
+  catchUp();
   const pen = freshPen(mapCanvas);
-  groundLayer.copyTo(pen);
-  routeLayer.copyTo(pen);
-  moveVehicles(pen);
-  paintPlaces(pen);
+  for (const layer of [groundLayer, routeLayer]) layer.copyTo(pen);
+  const vehicles = vehiclesOut();
+  paintTrails(pen, vehicles);
+  for (const layer of [customerLayer, markLayer]) layer.copyTo(pen);
+  paintRobots(pen, vehicles);
+  moveTrucks(vehicles);
   drawScale();
   byId("pin").hidden = byId("caption").hidden = !state.link;
   if (state.link) {
-    byId("pin").style.translate = view.projection()(state.link).map((pixels) => `${pixels}px`).join(" ");
+    byId("pin").style.translate = view
+      .projection()(state.link)
+      .map((pixels) => `${pixels}px`)
+      .join(" ");
     setText(byId("caption"), state.link.text);
   }
 }
@@ -35,6 +45,8 @@ function drawMapSoon() {
 }
 
 function viewChanged() {
+  clearTimeout(settling);
+  settling = null;
   repaintLayers();
   drawMapSoon();
 }
@@ -64,9 +76,15 @@ function pick({ offsetX: x, offsetY: y }) {
   const [link, vehicle, place] = [violations, vehiclesOut(), places].map(nearest);
   if (link) return { words: `Violation\n${link.text}`, link };
   if (vehicle) return { words: spanWords(vehicle.lane, vehicle.span, state.time), leader: vehicle.lane };
-  if (place) return { words: placeWords(place), leader: place.kind === "hub" && isUsed(place) ? place : lanesByActor.get(place.actor) };
+  if (place)
+    return {
+      words: placeWords(place),
+      leader: place.kind === "hub" && isUsed(place) ? place : lanesByActor.get(place.actor),
+    };
   const pen = mapCanvas.getContext("2d");
-  const here = zones.filter((zone) => pen.isPointInPath(pathOf(zone.rings), x * devicePixelRatio, y * devicePixelRatio));
+  const here = zones.filter((zone) =>
+    pen.isPointInPath(pathOf(zone.rings), x * devicePixelRatio, y * devicePixelRatio),
+  );
   return { words: here.map((zone) => `Zone ${zone.id}\n${zone.rule}`).join("\n") };
 }
 
@@ -96,7 +114,7 @@ function startMap() {
     viewChanged();
   };
   listeners.push((changes) => {
-    if ("followed" in changes) repaintLayers([routeLayer]);
+    if ("followed" in changes) repaintLayers([routeLayer, customerLayer]);
     drawMapSoon();
   });
 }

@@ -1,6 +1,7 @@
 // The map's marks: customers, sites, the depot, violations and their labels.
 
 const MOST_NAMED_CUSTOMERS = 30;
+const LEAST_RISK = 0.005;
 const customers = places.filter((place) => place.kind === "customer");
 const bases = places.filter((place) => place.kind !== "customer").reverse();
 const isUsed = (place) => place.kind === "depot" || place.actor !== undefined;
@@ -28,16 +29,20 @@ function visible(points) {
   return points.map((point) => [point, ...project(point)]).filter(([, x, y]) => view.shows([x, y]));
 }
 
-function paintCustomers(pen) {
+function paintRisks(pen) {
+  for (const [place, x, y] of visible(customers.filter((place) => place.risk >= LEAST_RISK))) {
+    dot(pen, x, y, (6 + 14 * Math.sqrt(place.risk)) * markSize(), `${colours.fault}30`, colours.fault, 0.7);
+  }
+}
+
+/** The colours are opaque, so that a dot can be painted over. */
+function paintCustomers(pen, some = customers) {
   const size = markSize();
-  for (const [place, x, y] of visible(customers)) {
+  for (const [place, x, y] of visible(some)) {
     const lane = lanesByActor.get(place.actor);
-    const colour = lane?.colour ?? colours.fault;
-    pen.globalAlpha = isFaded(lane) ? 0.2 : 1;
-    if (place.risk >= 0.005) dot(pen, x, y, (6 + 14 * Math.sqrt(place.risk)) * size, `${colours.fault}30`, colours.fault, 0.7);
+    const colour = isFaded(lane) ? colours.load : (lane?.colour ?? colours.fault);
     dot(pen, x, y, 4.2 * size, place.served <= state.time ? colour : "white", colour, 1.9 * size);
   }
-  pen.globalAlpha = 1;
 }
 
 function paintBases(pen) {
@@ -46,7 +51,12 @@ function paintBases(pen) {
     const ink = isUsed(place) ? colours.ink : colours.wait;
     pen.beginPath();
     if (place.kind === "hub") {
-      for (const [dx, dy] of [[0, -1.5], [1.4, 1], [-1.4, 1]]) pen.lineTo(x + dx * size, y + dy * size);
+      for (const [dx, dy] of [
+        [0, -1.5],
+        [1.4, 1],
+        [-1.4, 1],
+      ])
+        pen.lineTo(x + dx * size, y + dy * size);
       pen.closePath();
     } else pen.rect(x - size, y - size, 2 * size, 2 * size);
     if (place.kind !== "parking") finish(pen, ink, "white", 1.2);
@@ -81,14 +91,18 @@ function paintLabels(pen) {
     Object.assign(pen, { font: `${isCustomer ? 400 : 700} 11.5px ${FONT}`, fillStyle: colours.ink });
     const [width, gap] = [pen.measureText(text).width, place.kind === "depot" ? 16 : 10];
     const box = { left: x + gap + width < view.width ? x + gap : x - gap - width, y: y - 9, width };
-    if (taken.some((other) => Math.abs(other.y - box.y) < 13 && other.left < box.left + width && box.left < other.left + other.width)) continue;
+    if (
+      taken.some(
+        (other) =>
+          Math.abs(other.y - box.y) < 13 && other.left < box.left + width && box.left < other.left + other.width,
+      )
+    )
+      continue;
     taken.push(box);
     pen.strokeText(text, box.left, box.y);
     pen.fillText(text, box.left, box.y);
   }
 }
 
-function paintPlaces(pen) {
-  pen.setLineDash([]);
-  for (const paint of [paintCustomers, paintBases, paintLabels, paintViolations]) paint(pen);
-}
+const customerLayer = new Layer(paintRisks, paintCustomers);
+const markLayer = new Layer(paintBases, paintLabels, paintViolations);

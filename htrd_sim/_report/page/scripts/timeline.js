@@ -12,6 +12,15 @@ const stretch = clamp(room / (ROW.vehicle * lanes.length + ROW.hub * hubs.size |
 
 const across = (time) => Number(((1000 * (time - period.start)) / (period.end - period.start)).toFixed(2));
 
+// Of hundreds of rows, only those in sight are kept up to date.
+const read = (row) => row.inSight && setText(row.readout, row.reading(state.time));
+const sight = new IntersectionObserver(
+  (entries) => {
+    for (const { target, isIntersecting } of entries) read(Object.assign(target.row, { inSight: isIntersecting }));
+  },
+  { root: byId("timeline") },
+);
+
 function addAt(parent, tag, className, time, text) {
   const mark = add(parent, tag, className, text);
   mark.style.left = `${across(time) / 10}%`;
@@ -22,14 +31,19 @@ function addAt(parent, tag, className, time, text) {
 function addRow({ label, height, kind, leader, members, words, reading }) {
   const element = add(byId("lanes"), "div", `lane ${kind}`);
   element.style.setProperty("--height", `${height}px`);
-  const name = Object.assign(add(element, leader ? "button" : "span", "name", label), { title: leader?.actor ?? label });
+  const name = Object.assign(add(element, leader ? "button" : "span", "name", label), {
+    title: leader?.actor ?? label,
+  });
   if (leader) name.onclick = () => update({ ...following(state.leader === leader ? null : leader), link: null });
   const track = add(element, "div", "track");
-  const timeAt = (event) => mix(period.start, period.end, (event.clientX - track.getBoundingClientRect().left) / track.clientWidth);
+  const timeAt = (event) =>
+    mix(period.start, period.end, (event.clientX - track.getBoundingClientRect().left) / track.clientWidth);
   track.onpointermove = (event) => showTip(event, event.target.link?.text ?? words(timeAt(event)));
   track.onpointerleave = (event) => showTip(event, "");
   track.onclick = (event) => (event.target.link ? visit(event.target.link) : seek(timeAt(event)));
-  rows.push({ element, name, leader, members, reading, readout: add(element, "span", "state") });
+  const row = { element, name, leader, members, reading, readout: add(element, "span", "state"), inSight: true };
+  rows.push(row);
+  sight.observe(Object.assign(element, { row }));
   return track;
 }
 
@@ -48,8 +62,15 @@ const block = (start, end, top, bottom) => `M${across(start)} ${top}H${across(en
 
 function addZoneRow(hours) {
   const reading = (time) => (isOpen(hours, time) ? "zone open" : "zone closed");
-  const track = addRow({ label: hours.label, height: ROW.zone, kind: "zone", words: () => `${hours.label}\n${hours.rule}`, reading });
-  for (const [start, end] of hours.closed) addAt(track, "span", "closed", start).style.width = `${(across(end) - across(start)) / 10}%`;
+  const track = addRow({
+    label: hours.label,
+    height: ROW.zone,
+    kind: "zone",
+    words: () => `${hours.label}\n${hours.rule}`,
+    reading,
+  });
+  for (const [start, end] of hours.closed)
+    addAt(track, "span", "closed", start).style.width = `${(across(end) - across(start)) / 10}%`;
 }
 
 function addHubRow(hub) {
@@ -58,7 +79,15 @@ function addHubRow(hub) {
   const out = (time) => trips.filter(([start, end]) => start <= time && time < end).length;
   const reading = (time) => `${out(time)}${hub.robots == null ? "" : ` of ${hub.robots}`} out`;
   const words = (time) => `${placeWords(hub)}\n${reading(time)} at ${moment(time)}`;
-  const track = addRow({ label: hub.label ?? hub.id, height: Math.floor(ROW.hub * stretch), kind: "first", leader: hub, members, words, reading });
+  const track = addRow({
+    label: hub.label ?? hub.id,
+    height: Math.floor(ROW.hub * stretch),
+    kind: "first",
+    leader: hub,
+    members,
+    words,
+    reading,
+  });
   const level = (count) => mix(ROW.hub - 2, 5, count / Math.max(trips.length, hub.robots ?? 0));
   const times = trips.flat().sort((one, other) => one - other);
   addShapes(track, ROW.hub, {
@@ -69,9 +98,13 @@ function addHubRow(hub) {
 
 function vehicleShapes(lane, fullest) {
   const level = (share) => mix(CURVE.bottom, CURVE.top, clamp(share, 0, 1)).toFixed(1);
-  const shapes = { load: lane.spans.map((span) => block(span.start, span.end, level(span.load_start / (fullest || 1)), CURVE.bottom)) };
+  const shapes = {
+    load: lane.spans.map((span) => block(span.start, span.end, level(span.load_start / (fullest || 1)), CURVE.bottom)),
+  };
   for (const [kind, [top, height]] of Object.entries(BARS)) {
-    shapes[kind] = lane.spans.filter((span) => span.kind === kind).map((span) => block(span.start, span.end, top, top + height));
+    shapes[kind] = lane.spans
+      .filter((span) => span.kind === kind)
+      .map((span) => block(span.start, span.end, top, top + height));
   }
   const charged = lane.spans.filter((span) => span.charge_start !== null && day.battery);
   shapes.battery = charged.map(({ start, end, charge_start: from, charge_end: to }) => {
@@ -104,7 +137,7 @@ function addVehicleRow(lane, fullest) {
 function refreshTimeline(changes) {
   byId("cursor").style.translate = `${across(state.time) / 10}%`;
   for (const row of rows) {
-    setText(row.readout, row.reading(state.time));
+    read(row);
     if (!("followed" in changes && row.leader)) continue;
     row.element.classList.toggle("faded", row.members.every(isFaded));
     row.name.setAttribute("aria-pressed", row.leader === state.leader);
@@ -112,7 +145,8 @@ function refreshTimeline(changes) {
   const chosen = changes.leader && rows.find((row) => row.leader === changes.leader);
   if (chosen) {
     const [box, top] = [byId("timeline"), chosen.element.offsetTop];
-    if (top < box.scrollTop || top + ROW.zone + chosen.element.offsetHeight > box.scrollTop + box.clientHeight) box.scrollTop = top - ROW.vehicle;
+    if (top < box.scrollTop || top + ROW.zone + chosen.element.offsetHeight > box.scrollTop + box.clientHeight)
+      box.scrollTop = top - ROW.vehicle;
   }
 }
 
@@ -125,7 +159,8 @@ function startTimeline() {
   day.zoneHours.forEach(addZoneRow);
   const fullest = { truck: 0, robot: 0 };
   const sort = (lane) => (lane.vehicle === "truck" ? "truck" : "robot");
-  for (const lane of lanes) for (const span of lane.spans) fullest[sort(lane)] = Math.max(fullest[sort(lane)], span.load_start);
+  for (const lane of lanes)
+    for (const span of lane.spans) fullest[sort(lane)] = Math.max(fullest[sort(lane)], span.load_start);
   lanes.forEach((lane, number) => {
     if (lane.hub !== null && lane.hub !== lanes[number - 1]?.hub) addHubRow(places[lane.hub]);
     addVehicleRow(lane, fullest[sort(lane)]);

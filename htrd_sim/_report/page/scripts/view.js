@@ -57,4 +57,5 @@ const view = new View();
 view.showAll();
 
 /** How large marks and lines are drawn: smaller where many customers share the view. */
-const markSize = () => clamp((view.zoom * Math.min(view.width, view.height)) / Math.sqrt(places.length) / 60, 0.42, 1.15);
+const markSize = () =>
+  clamp((view.zoom * Math.min(view.width, view.height)) / Math.sqrt(places.length) / 60, 0.42, 1.15);

@@ -1,10 +1,15 @@
 // Times and activities in words, and the tip that shows them. Users' text is only ever set as text.
 
-const decimal = (value) => value.toLocaleString("en", { maximumFractionDigits: Math.abs(value) < 100 ? 1 : 0 });
-const WAITS = { window: "for the window to open", zone: "for the zone to open", robot: "for its robot", truck: "for its truck" };
+const decimal = (value) => String(Number(value.toFixed(Math.abs(value) < 100 ? 1 : 0)));
+const WAITS = {
+  window: "for the window to open",
+  zone: "for the zone to open",
+  robot: "for its robot",
+  truck: "for its truck",
+};
 
 function moment(time) {
-  if (!period.is_clock) return time.toLocaleString("en", { maximumFractionDigits: period.end - period.start < 10 ? 2 : 1 });
+  if (!period.is_clock) return String(Number(time.toFixed(period.end - period.start < 10 ? 2 : 1)));
   const minutes = Math.round(Math.abs(time) * 60);
   const twoDigits = (value) => String(value).padStart(2, "0");
   return `${time < 0 && minutes ? "-" : ""}${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}`;
@@ -25,8 +30,12 @@ function spanWords(lane, span, time) {
 }
 
 function placeWords(place) {
-  const lines = [place.kind === "customer" && place.label ? `${place.id} ${place.label}` : (place.label ?? place.id), place.facts];
-  if (place.kind === "customer") lines.push(place.actor ? `Served at ${moment(place.served)} by ${place.actor}` : "Not served");
+  const lines = [
+    place.kind === "customer" && place.label ? `${place.id} ${place.label}` : (place.label ?? place.id),
+    place.facts,
+  ];
+  if (place.kind === "customer")
+    lines.push(place.actor ? `Served at ${moment(place.served)} by ${place.actor}` : "Not served");
   if (place.risk) lines.push(`Late on ${place.risk < 0.001 ? "under 0.1" : decimal(100 * place.risk)}% of days`);
   return lines.join("\n");
 }
