@@ -4,12 +4,13 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 from optimizer.milp.convert import plan_of, problem_of, routes_of
 from optimizer.milp.pricing import price_plan
 from optimizer.milp.problem import Route
 from optimizer.milp.process import SolverFailure
-from optimizer.milp.reach import plan_floor, reach_of
+from optimizer.milp.reach import Reach, reach_of
 from optimizer.outcome import OnProgress, Outcome, Progress
 from scenarios.plan import Plan, Unserved
 from scenarios.record import TOLERANCE
@@ -22,8 +23,7 @@ class Ledger:
     def __init__(self, scenario: Scenario, start: Plan | None, seconds: float, on_progress: OnProgress | None) -> None:
         self.began, self.seconds = time.monotonic(), seconds
         self.scenario, self.problem = scenario, problem_of(scenario)
-        self.reach = reach_of(self.problem)
-        self.bound = plan_floor(self.problem, self.reach)
+        self.bound = 0.0
         self.routes: list[Route] | None = None
         self.cost = math.inf
         self.notes: list[str] = []
@@ -33,6 +33,10 @@ class Ledger:
         if start is not None and self.offer(routes_of(scenario, self.problem, start)) and start.cost is not None:
             self._start_cost = start.cost
         self.offer([])  # the answer to a day without customers
+
+    @cached_property
+    def reach(self) -> Reach:
+        return reach_of(self.problem)
 
     @property
     def seconds_left(self) -> float:
@@ -101,8 +105,12 @@ class Ledger:
         gap = "" if self.routes is None else f", a gap of {1 - self.bound / self.cost:.2%}"
         return f"Under the scenario's rules, no plan that serves every customer costs less than {self.bound:.4f}{gap}."
 
+    def _start_is_best(self) -> bool:
+        """Its own figure must also be ours: the plan that is returned makes that claim."""
+        return self._start_cost <= self.cost + TOLERANCE and self.meets(self._start_cost)
+
     def _plan(self) -> Plan:
-        if self._start is not None and (self.routes is None or abs(self._start_cost - self.cost) <= TOLERANCE):
+        if self._start is not None and (self.routes is None or self._start_is_best()):
             return self._start
         if self.routes is not None:
             return plan_of(self.scenario, self.problem, self.routes)

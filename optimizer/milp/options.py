@@ -74,5 +74,5 @@ def _fits(scenario: Scenario, method: str) -> bool:
     hub_robots = sum(customers if hub.robots is None else hub.robots for hub in scenario.hubs)
     trips = min(limit for limit in (customers, hub_robots, scenario.rules.hub_robots_total) if limit is not None)
     trucks = min(limit for limit in (customers, scenario.truck.count) if limit is not None)
-    per_truck = 5 * len(scenario.places) ** 2 + 2 * trips * (customers + len(scenario.hubs)) ** 2
+    per_truck = (5 + 2 * customers) * len(scenario.places) ** 2 + 2 * trips * (customers + len(scenario.hubs)) ** 2
     return trucks * per_truck <= MOST_VARIABLES

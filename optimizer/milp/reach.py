@@ -134,10 +134,11 @@ def _allow(
     slack = 2 * problem.tolerance  # a bound may be generous, and rounding must never make it strict
     if legs == np.inf or reach.drive_hours[DEPOT, first] > due + slack or finish > problem.horizon + slack:
         return False
-    for table, paths in ((reach.cost, reach.drive_cost), (reach.hours, reach.drive_hours)):
-        table[way, :, customer] = np.minimum(table[way, :, customer], paths[:, last] + paths[last, DEPOT])
-    calls = reach.last_call[way, :, customer]
-    np.maximum(calls, due + slack - reach.drive_hours[:, first], out=calls)
+    if not (way == BY_SORTIE and reach.launches[first, customer] and reach.recoveries[last, customer]):  # else known
+        for table, paths in ((reach.cost, reach.drive_cost), (reach.hours, reach.drive_hours)):
+            table[way, :, customer] = np.minimum(table[way, :, customer], paths[:, last] + paths[last, DEPOT])
+        calls = reach.last_call[way, :, customer]
+        np.maximum(calls, due + slack - reach.drive_hours[:, first], out=calls)
     paid = length if problem.paid_from_departure else finish
     truck = problem.fixed_cost + legs + problem.cost_per_hour * paid
     tour = truck + problem.robot_cost_per_km * robot_km

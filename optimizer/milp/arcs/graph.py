@@ -46,9 +46,8 @@ class Graph:
     @property
     def size(self) -> int:
         """About how many variables the model has."""
-        return self.trucks * (
-            3 * len(self.truck_arcs) + 2 * len(self.sortie_arcs) + 2 * self.hub_robots * len(self.hub_arcs)
-        )
+        arcs = 3 * len(self.truck_arcs) + 2 * len(self.sortie_arcs) + 2 * self.hub_robots * len(self.hub_arcs)
+        return self.trucks * (arcs + len(self.customers) * len(self.problem.places) ** 2)
 
     def name(self, *nodes: Node) -> str:
         """Ids may hold any text, so LP files count instead: H2.3 is the third copy of the second hub."""

@@ -1,7 +1,6 @@
 """What the solver's process does with the arc model."""
 
 import math
-import os
 import time
 from collections.abc import Iterator
 
@@ -11,6 +10,7 @@ from optimizer.milp.arcs.finding import Finding
 from optimizer.milp.arcs.graph import Graph
 from optimizer.milp.arcs.inequalities import GROUPS
 from optimizer.milp.arcs.model import CONSTRAINTS, ArcModel
+from optimizer.milp.model_files import lp_lines, mps_lines
 from optimizer.milp.pricing import price_plan
 from optimizer.milp.problem import Route, customers_of
 from optimizer.milp.solver import is_chosen, relaxed_bound, run
@@ -20,11 +20,9 @@ def build(graph: Graph, inequalities: tuple[str, ...], solver: str) -> ArcModel:
     return ArcModel(graph, [*CONSTRAINTS, *(GROUPS[name] for name in inequalities)], solver)
 
 
-def write(graph: Graph, inequalities: tuple[str, ...], folder: str, suffix: str) -> Iterator[None]:
-    """Leaves one file in the folder. CBC may add to its name, and may pack it."""
-    os.chdir(folder)  # python-mip takes the format from anywhere in a path
-    build(graph, inequalities, "cbc").model.write(f"model{suffix}")
-    yield None
+def write(graph: Graph, inequalities: tuple[str, ...], suffix: str) -> Iterator[str]:
+    lines = lp_lines if suffix == ".lp" else mps_lines
+    yield "\n".join(lines(build(graph, inequalities, "cbc").model)) + "\n"
 
 
 def search(

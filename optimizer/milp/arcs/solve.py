@@ -1,8 +1,6 @@
 """The method `milp`, and the arc model as a file."""
 
-import gzip
 import math
-import tempfile
 import time
 from collections import Counter
 from contextlib import closing
@@ -19,14 +17,17 @@ from optimizer.milp.options import (
     chosen_inequalities,
 )
 from optimizer.milp.process import SolverFailure, results_of, solver_seconds
+from optimizer.milp.reach import plan_floor
 from optimizer.outcome import OnProgress, Outcome
 from scenarios.errors import InputError
-from scenarios.files import FilePath, replacing
+from scenarios.files import FilePath, check_writable, write_text
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 
 _JOBS = "optimizer.milp.arcs.jobs"
 _FIRST_COPIES = 2  # enough to wait in place
+_QUICK_VARIABLES = MOST_VARIABLES // 10  # a model that is built and relaxed in seconds
+_WRITTEN_VARIABLES = 5 * MOST_VARIABLES  # a file needs no search tree
 
 
 def solve_arcs(
@@ -46,6 +47,7 @@ def solve_arcs(
     ledger = Ledger(scenario, start, seconds, on_progress)
     narrowed = _NarrowProof(ledger)
     with ledger.surviving(solver):
+        ledger.raise_bound(plan_floor(ledger.problem, ledger.reach))
         for most in [copies] if copies else [_first_copies(ledger), math.inf]:
             if ledger.is_settled or ledger.seconds_left <= 0 or not _solve_with(ledger, most, groups, solver, narrowed):
                 break
@@ -61,16 +63,15 @@ def write_arcs(scenario: Scenario, path: FilePath, *, inequalities: Inequalities
     check_supported(scenario, "milp")
     groups = chosen_inequalities(inequalities)
     check_options(copies=copies)
-    graph = _graph(Ledger(scenario, None, 0, None), copies or math.inf)
+    graph = _graph(Ledger(scenario, None, 0, None), copies or math.inf, _WRITTEN_VARIABLES)
     if graph is None:
         raise InputError(f"{path}: {_too_large(copies or math.inf)}")
-    with replacing(path) as draft, tempfile.TemporaryDirectory() as folder:
-        try:
-            list(results_of(f"{_JOBS}:write", (graph, groups, folder, suffix), math.inf, lambda: None))
-        except SolverFailure as failure:
-            raise OSError(f"the solver failed: {failure}") from None
-        (written,) = Path(folder).iterdir()
-        draft.write_bytes(gzip.decompress(written.read_bytes()) if written.suffix == ".gz" else written.read_bytes())
+    check_writable(path)
+    try:
+        (text,) = results_of(f"{_JOBS}:write", (graph, groups, suffix), math.inf, lambda: None)
+    except SolverFailure as failure:
+        raise InputError(f"{path}: was not written, as the solver failed ({failure}). Try fewer copies.") from None
+    write_text(path, text)
 
 
 class _NarrowProof:
@@ -97,13 +98,13 @@ def _first_copies(ledger: Ledger) -> int:
     return max([_FIRST_COPIES, *visits])
 
 
-def _graph(ledger: Ledger, most: float) -> Graph | None:
+def _graph(ledger: Ledger, most: float, variables: int = MOST_VARIABLES) -> Graph | None:
     """None where the model would be too large."""
     copies: Copies = {site: int(min(count, most)) for site, count in _needed(ledger).items()}
-    if 3 * sum(copies.values()) ** 2 > MOST_VARIABLES:
+    if 3 * sum(copies.values()) ** 2 > variables:
         return None
     graph = Graph(ledger.problem, ledger.reach, copies, ledger.cost)
-    return graph if graph.size <= MOST_VARIABLES else None
+    return graph if graph.size <= variables else None
 
 
 def _needed(ledger: Ledger) -> Copies:
@@ -121,7 +122,7 @@ def _solve_with(ledger: Ledger, most: float, groups: tuple[str, ...], solver: st
     if graph is None:
         ledger.notes.append(_too_large(most))
         return False
-    complete = _graph(ledger, math.inf)
+    complete = _graph(ledger, math.inf, _QUICK_VARIABLES)
     until = time.time() + solver_seconds(ledger.seconds_left)
     order = (graph, complete or graph, groups, solver, ledger.routes, until)
     findings = results_of(f"{_JOBS}:search", order, ledger.seconds_left, lambda: ledger.report("solving"))

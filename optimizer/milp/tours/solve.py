@@ -16,6 +16,7 @@ from optimizer.milp.options import check_options, check_supported
 from optimizer.milp.pricing import broken_limits
 from optimizer.milp.problem import Limit, Route
 from optimizer.milp.process import results_of, solver_seconds
+from optimizer.milp.reach import plan_floor
 from optimizer.outcome import OnProgress, Outcome
 from scenarios.plan import Plan
 from scenarios.record import TOLERANCE
@@ -38,6 +39,7 @@ def solve_tours(
     ledger = Ledger(scenario, start, seconds, on_progress)
     tracked: list[Limit] = []
     with ledger.surviving(solver):
+        ledger.raise_bound(plan_floor(ledger.problem, ledger.reach))
         while not ledger.is_settled and ledger.seconds_left > 0:
             broken = _round(ledger, tracked, solver)
             if not broken:

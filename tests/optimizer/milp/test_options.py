@@ -55,22 +55,39 @@ def test_the_checks_load_no_solver_and_no_compiler():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
-@pytest.mark.parametrize("name", ["day.lp", "a.mps folder/day.lp", "day.MPS"])
-def test_another_solver_finds_the_optimum_in_the_file(tmp_path, name):
-    scenario, cost = CASES["serves while the robot is out"]
-    odd_id = scenario.customers[0].replace(id="</script> =1+1")
-    write_model(scenario.replace(customers=[odd_id, scenario.customers[1]]), tmp_path / name)
-    assert [path for path in tmp_path.rglob("*") if path.is_file()] == [tmp_path / name]
-    model = mip.Model(solver_name=mip.HIGHS)
-    model.verbose = 0
-    model.read(str((tmp_path / name).rename(tmp_path / f"copy{name[name.rindex('.') :].lower()}")))
+def optimum_in(path, solver):
+    model = mip.Model(solver_name=solver)
+    model.verbose, model.max_mip_gap = 0, 0
+    model.read(str(path))
     model.optimize()
-    assert model.objective_value == pytest.approx(cost, abs=1e-4)
+    return model.objective_value
+
+
+def test_ids_never_reach_the_file(tmp_path):
+    write_model(town([{"x": 1, "id": "</script> =1+1"}]), tmp_path / "new folder" / "day.LP")
+    assert "script" not in (tmp_path / "new folder" / "day.LP").read_text()
 
 
 @pytest.mark.usefixtures("in_process")
-def test_the_file_has_the_copies_and_groups_asked_for(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.mark.parametrize("name", ["day.lp", "day.mps"])
+@pytest.mark.parametrize("solver", [mip.CBC, mip.HIGHS])
+@pytest.mark.parametrize(
+    ("scenario", "cost"),
+    [
+        CASES["serves while the robot is out"],
+        CASES["leaves for the second opening"],
+        CASES["the near hub takes too few kg"],
+        # Legs of 2/3 h to a deadline that is just met: a file with five decimals would be late.
+        (town([{"x": 20 / 3 * n, "window": [0, 2]} for n in (1, 2, 3)], truck={"count": 1}), 40),
+    ],
+)
+def test_solvers_find_the_optimum_in_the_file(tmp_path, name, solver, scenario, cost):
+    write_model(scenario, tmp_path / name)
+    assert optimum_in(tmp_path / name, solver) == pytest.approx(cost, abs=3e-6)
+
+
+@pytest.mark.usefixtures("in_process")
+def test_the_file_has_the_copies_and_groups_asked_for(tmp_path):
     write_model(town([for_robot(3)] * 3, parking=[{"x": 2}]), tmp_path / "m.lp", copies=2, inequalities=["cycles"])
     text = (tmp_path / "m.lp").read_text()
     assert ["x_k1_P1_P1.2" in text, "P1.3" in text, "cycles_1" in text, "symmetry" in text] == [True, False] * 2
