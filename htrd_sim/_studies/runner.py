@@ -43,12 +43,18 @@ class Runner:
     def _finishing(self, jobs: list[Job]) -> Iterator[tuple[int, Answer]]:
         if not jobs:
             return
-        if self.scheduler is None and (self.workers or cores()) > 1 and jobs[0].options is not None:
-            solve(Scenario(depot=Depot(id="D", x=0, y=0)), iterations=0)  # compiles once, and not in every worker
+        if self.scheduler is None and (self.workers or cores()) > 1:
+            _compile_searches(jobs)
         function = partial(run_job, product=None if self.scheduler is None else product_digest())
         answers = run_jobs(function, jobs, workers=self.workers, scheduler=self.scheduler)
         with closing(answers):  # type: ignore[type-var]
             yield from answers
+
+
+def _compile_searches(jobs: list[Job]) -> None:
+    """Once and here, rather than in every worker at the same time."""
+    for method in {job.options["method"] for job in jobs if job.options}:
+        solve(Scenario(depot=Depot(id="D", x=0, y=0)), iterations=0, method="paper" if method == "paper" else "alns")
 
 
 @contextmanager
