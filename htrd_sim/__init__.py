@@ -19,6 +19,7 @@ _HOMES = {
     "scenarios.generate": ["generate"],
     "scenarios.geo.build": ["build"],
     "htrd_sim._solve": ["solve", "Result"],
+    "optimizer.stepping.state": ["SearchState"],
     "htrd_sim._robust": ["Reliability"],
     "htrd_sim._milp": ["write_model"],
     "htrd_sim._audit": ["audit", "Audit", "Violation"],

@@ -4,7 +4,6 @@ import sys
 import traceback
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -50,8 +49,7 @@ def _program(first_word: str) -> typer.Typer:
     program.callback()(_overview)
     # Importing only the command that runs keeps the start quick.
     for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
-        if find_spec(f"{__name__}.{name}"):
-            program.command(name)(import_module(f"{__name__}.{name}").command)
+        program.command(name)(import_module(f"{__name__}.{name}").command)
     return program
 
 

@@ -51,7 +51,7 @@ def solve(
         reliability: Plan until the plan holds on this share of simulated days, such as 0.95.
         noise: The spreads of those days, named as in `stress`: `{"travel_cv": 0.3}`.
         adaptive: "AM1" to "AM4", for the method "paper".
-        select, accept, stop: Rules of your own for "alns" and "paper"; see docs/search.md.
+        select, accept, stop: Rules of your own for "alns" and "paper"; see docs/paper-alns.md.
         solver, inequalities, copies: For "exact" and "milp"; see docs/exact.md.
         progress: Show a progress bar on stderr.
     """

@@ -9,8 +9,7 @@ from scenarios.plan import Plan, Tour
 
 
 def encode(problem: Problem, plan: Plan) -> Tours:
-    number = {name: place for place, name in enumerate(problem.ids)}
-    start = problem.scenario.horizon[0]
+    number, start = problem.numbers, problem.scenario.horizon[0]
     tokens, leaves = [], []
     for tour in plan.tours:
         tokens.append(TOUR_MARK)

@@ -1,13 +1,40 @@
-"""The default search."""
+"""The default search.
 
-import numpy as np
+One long annealing run settles its hubs and its late tours early, and sometimes on the wrong ones. So where the budget
+allows, several short runs found a population, whose members are then reheated or crossed, and annealed again.
+"""
 
-from optimizer.alns.engine import Engine
+import math
+from typing import NamedTuple
+
+from optimizer.alns.annealer import Annealer, Cooling, Member
+from optimizer.alns.crossover import crossover
 from optimizer.alns.kernel import entry
-from optimizer.alns.kernel.annealing import OPERATORS
+from optimizer.alns.pool import Pool
+from optimizer.alns.recombination import pays, recombined
 from optimizer.alns.run import Run
 
-_CALL = 100  # iterations between two looks at the clock
+# The shares of the budget at which each phase ends.
+_TRIAL, _FOUNDING, _BREEDING, _POLISHING, _RECOMBINING = 0.01, 0.35, 0.8, 0.9, 0.98
+_CHILD = 0.6  # of a founder's time
+_CROSSED = 0.65  # of the children; the others are reheated
+_LENIENT = 0.5  # of the founders and the reheated children
+_LEAST_EACH = 500  # iterations for each customer that a population needs
+_SIZE_DIVISOR, _LARGEST_POPULATION = 4.5, 40
+
+
+class _Heat(NamedTuple):
+    """The temperatures at which runs begin and end. Moving a site stop takes more heat than moving a customer."""
+
+    founder: float
+    reheated: float
+    crossed: float
+    polished: float
+    quenched: float
+    frozen: float = 0.015
+
+
+_WITH_SITES, _WITHOUT_SITES = _Heat(2.0, 1.5, 0.5, 0.3, 0.04), _Heat(0.8, 0.6, 0.2, 0.12, 0.03)
 
 
 class DefaultSearch:
@@ -15,39 +42,78 @@ class DefaultSearch:
         entry.run(0, entry.NOTHING, 0)
 
     def __call__(self, run: Run) -> None:
-        engine = first_plan(run)
-        run.advance(engine, 0)
-        hot = 0.15 if run.start else 1.0
-        while not run.finished:
-            engine.state["temperature"] = engine.state["scale"] * hot * (0.015 / hot) ** run.share
-            engine.call(entry.ANNEAL, count := run.allowance(_CALL))
-            run.advance(engine, count)
-        run.offer(engine)
-        run.operators = operator_rows(engine)
+        annealer = Annealer(run)
+        size = _population_size(annealer)
+        if size == 1:
+            annealer.cool(lone_cooling(run), until=1.0)
+        else:
+            annealer.pool = Pool() if pays(run) else None
+            _breed(annealer, _found(annealer, size))
+            _finish(annealer)
+        run.operators = annealer.operator_rows()
 
 
-def first_plan(run: Run) -> Engine:
-    """An engine that is set up for the default operators, with the start plan or a greedy one."""
-    engine, problem = run.new_engine(), run.problem
-    weights = np.array([50, 8, 8, 4, 3, 1, 2, 2 * problem.has_later_openings, 3, 3, 3, 3, 3, 2, 0.2])
-    if not problem.scenario.sites:
-        weights[[2, 3, 4, 5, 6, 8, 9, 10, 11]] = 0
-    if not problem.scenario.rules.onboard_robots:
-        weights[[3, 4]] = 0
-    engine.operators["weight"] = weights
-    engine.state["blink"], engine.state["mean_removed"] = 0.01, min(12, max(2.5, 0.6 * len(problem.customers)))
-    if run.start:
-        engine.load(run.start)
-    engine.insert(run.rng.permutation(engine.waiting()).tolist())
-    engine.call(entry.SAVE_BEST)
-    engine.state["scale"] = 0.7 * max(1e-9, engine.cost / max(1, len(problem.customers)))
-    return engine
+def lone_cooling(run: Run) -> Cooling:
+    """For one annealing run over the whole budget."""
+    heat = _heat(run)
+    return Cooling(heat.polished if run.start else heat.reheated, heat.frozen)
 
 
-def operator_rows(engine: Engine) -> list[dict[str, object]]:
-    fields = ("uses", "accepted", "improved", "new_best", "weight")
-    return [
-        {"operator": name, "kind": "destroy"} | {field: row[field].item() for field in fields}
-        for name, row in zip(OPERATORS, engine.operators, strict=True)
-        if row["weight"]
-    ]
+def _heat(run: Run) -> _Heat:
+    return _WITH_SITES if run.problem.scenario.sites else _WITHOUT_SITES
+
+
+def _population_size(annealer: Annealer) -> int:
+    """Grows with the root of the iterations for each customer, which a timed run has to measure first."""
+    run, customers = annealer.run, len(annealer.run.problem.customers)
+    iterations: float | None = run.budget.iterations
+    if iterations is None:
+        began, warm = run.share, _heat(run).polished
+        annealer.cool(Cooling(warm, warm), until=began + _TRIAL)
+        iterations = run.iterations * (1 - run.share) / max(run.share - began, 1e-9)
+    each = iterations / max(1, customers)
+    return 1 if each < max(_LEAST_EACH, customers) else min(_LARGEST_POPULATION, round(math.sqrt(each) / _SIZE_DIVISOR))
+
+
+def _found(annealer: Annealer, size: int) -> list[Member]:
+    run, heat, population = annealer.run, _heat(annealer.run), list[Member]()
+    while len(population) < size and not run.finished:
+        if population:
+            annealer.restart(([], []))
+        cooling = Cooling(heat.founder * run.rng.uniform(0.5, 1.1), heat.quenched, _leniency(run))
+        if run.start and not population:
+            cooling = Cooling(heat.polished, heat.quenched)
+        share = max(_FOUNDING - run.share, 0) / (size - len(population))
+        population.append(annealer.cool(cooling, until=run.share + share))
+    return population
+
+
+def _breed(annealer: Annealer, population: list[Member]) -> None:
+    """A child competes only with the member that it came from, which keeps the others different. The worst die out."""
+    run, heat, size = annealer.run, _heat(annealer.run), len(population)
+    while run.share < _BREEDING and not run.finished:
+        left = (_BREEDING - run.share) / (_BREEDING - _FOUNDING)
+        population = sorted(population)[: max(2, round(size * left))]
+        host, other = run.rng.choice(len(population), 2, replace=False)
+        host, other = sorted((host, other)) if run.rng.random() < 0.5 else (host, other)
+        donor = run.peer_plan() or population[other].tours
+        if len(donor[1]) > 1 and run.rng.random() < _CROSSED:
+            annealer.restart(crossover(run.problem, population[host].tours, donor, run.rng))
+            cooling = Cooling(heat.crossed, heat.quenched)
+        else:
+            annealer.restart(population[host].tours)
+            cooling = Cooling(heat.reheated, heat.quenched, _leniency(run))
+        population[host] = min(population[host], annealer.cool(cooling, until=run.share + _CHILD * _FOUNDING / size))
+
+
+def _finish(annealer: Annealer) -> None:
+    run, heat = annealer.run, _heat(annealer.run)
+    annealer.restart(run.best)
+    annealer.cool(Cooling(heat.polished, heat.frozen), until=1.0 if annealer.pool is None else _POLISHING)
+    if annealer.pool is not None and not run.finished:
+        annealer.restart(recombined(run, annealer.pool, until=_RECOMBINING) or run.best)
+        annealer.cool(Cooling(2 * heat.quenched, heat.frozen), until=1.0)
+
+
+def _leniency(run: Run) -> float | None:
+    return run.rng.uniform(3, 5) if run.problem.scenario.sites and run.rng.random() < _LENIENT else None

@@ -10,6 +10,7 @@ from typing import Any
 from optimizer.alns.coding import decode, encode
 from optimizer.alns.default import DefaultSearch
 from optimizer.alns.leftovers import unserved
+from optimizer.alns.nearness import in_spatial_order
 from optimizer.alns.problem import Problem
 from optimizer.alns.run import Budget, Run, Strategy
 from optimizer.jit import announcing_compilation
@@ -38,16 +39,18 @@ def search(
         strategy.compile()
     budget = Budget(default_seconds(scenario) if seconds is None else seconds, iterations)
     with _halting_on_interrupt(budget.halt) as interrupted:
-        problem = Problem(scenario)
+        problem = Problem(in_spatial_order(scenario))
         tours = None if start is None else encode(problem, start)
         runs = [
             Run(problem, budget, (seed, worker), tours, None if worker else on_progress) for worker in range(workers)
         ]
+        for run in runs if iterations is None else ():  # what a peer has found by now depends on the clock
+            run.peers = [other for other in runs if other is not run]
         _run_all(strategy, runs)
         winner = min(runs, key=lambda run: run.best_value)
         plan = Plan(tours=decode(problem, winner.best), cost=winner.best_cost)
         return Outcome(
-            plan.replace(unserved=unserved(problem, plan)),
+            plan.replace(unserved=unserved(problem, plan, scenario)),
             iterations=sum(run.iterations for run in runs),
             seconds=budget.elapsed,
             interrupted=interrupted.is_set(),

@@ -13,8 +13,6 @@ from optimizer.alns.problem import Problem
 Tours = tuple[list[int], list[float]]
 """A plan as tokens (see `kernel/tokens.py`), and when each of its tours leaves."""
 
-TUNE = np.array([24, 0.01, 4, 8, 10, 11, 12, 13, 0.3, 10, 0, 0.1, 3, 2, 2, 1, 30, 3, 0.2, 10, 1, 1, 1, 8, 1] + [0] * 15)
-
 
 class Engine:
     """Starts with every customer unserved. Engines share nothing that they write, so each may have a thread."""
@@ -28,7 +26,7 @@ class Engine:
         self.operators: Any = np.zeros(len(OPERATORS), layout.OPERATOR.dtype)
         random = np.random.SeedSequence([number % 2**64 for number in seed]).generate_state(1, np.uint64)[0]
         self._assign(problem.fields | {"random": random, "operators": self.operators, "refused_node": NONE})
-        self._assign({"tune": TUNE, "penalty": problem.penalty})
+        self._assign({"penalty": problem.penalty, "leaving_out": problem.penalty, "worth": problem.penalty})
         self._allocate()
         self.call(entry.PREPARE)
         self.call(entry.SAVE_BEST)
@@ -43,6 +41,13 @@ class Engine:
     @property
     def cost(self) -> float:
         return float(self._totals["cost"])
+
+    @property
+    def overhead(self) -> float:
+        """What the tours' fixed costs, and their legs from and to the depot, add to the cost."""
+        tours = self._routes[(self._routes["kind"] == layout.TOUR) & (self._routes["size"] > 0)]
+        km = self._nodes["km"][tours["first"]] + self._nodes["km"][self._nodes["prev"][tours["last"]]]
+        return float((km * self.state["truck_rate"] + self.state["fixed_cost"]).sum())
 
     @property
     def unserved(self) -> int:
@@ -78,6 +83,18 @@ class Engine:
         tokens = self._arrays["tokens"][: self.state["token_count"]].tolist()
         return tokens, self._arrays["keys"][: self._totals["tour_count"]].tolist()
 
+    def stops(self) -> list[list[tuple[float, float]]]:
+        """For each stop of each tour, in the order of `tours`: the arrival, and the goods unloaded so far."""
+        tours, number = [], self._totals["tours"]
+        while number != NONE:
+            node, stops = self._nodes[self._routes[number]["first"]], []
+            for _ in range(self._routes[number]["size"]):
+                node = self._nodes[node["next"]]
+                stops.append((float(node["arrive"]), float(node["load"])))
+            tours.append(stops)
+            number = self._routes[number]["sibling"]
+        return tours
+
     def load(self, tours: Tours) -> None:
         """Makes these tours the current plan, without whatever in them breaks a rule."""
         tokens, leaves = tours
@@ -85,7 +102,8 @@ class Engine:
             if size > len(self._arrays[name]):
                 self._assign({name: np.resize(self._arrays[name], size)})
         self._arrays["tokens"][: len(tokens)] = tokens
-        self._arrays["keys"][: len(leaves)] = leaves
+        # Leaving earlier never hurts, except where it would lose a later opening.
+        self._arrays["keys"][: len(leaves)] = leaves if self.problem.has_later_openings else self.state["day_start"]
         self.state["token_count"] = len(tokens)
         self.call(entry.READ)
 
@@ -101,7 +119,7 @@ class Engine:
         routes, stops = 2 * customers + 32, 4 * customers + 64 if self.problem.first_customer > 1 else 8
         nodes = places + 2 * routes + stops
         rows = nodes + routes + self.problem.first_customer + 1
-        self._arenas = np.zeros((4, rows), layout.NODE.dtype)
+        self._arenas = np.zeros((3, rows), layout.NODE.dtype)
         arena = self._arenas[0]
         self._nodes, self._routes = arena[:nodes], arena[nodes : nodes + routes].view(layout.ROUTE.dtype)
         tallies, totals = arena[nodes + routes : -1].view(layout.TALLY.dtype), arena[-1:].view(layout.TOTALS.dtype)
@@ -109,14 +127,14 @@ class Engine:
         tallies["stops"] = NONE
         self._link_empty_plan(places, routes)
         self._arenas.view(np.uint8)[1:] = arena.view(np.uint8)
-        self._stale = np.zeros((3, rows), np.int32)
-        self._copies = np.zeros(3, layout.COPY.dtype)
+        self._stale = np.zeros((2, rows), np.int32)
+        self._copies = np.zeros(2, layout.COPY.dtype)
         self._copies["rows"] = [copy.ctypes.data for copy in self._arenas[1:]]
         self._copies["stale"] = [stale.ctypes.data for stale in self._stale]
         self._assign({"nodes": self._nodes, "routes": self._routes, "tallies": tallies, "totals": totals})
         self._assign({"copies": self._copies, "marks": np.zeros(rows, np.int32)})
         self._assign({"route_row": nodes, "tally_row": nodes + routes, "totals_row": rows - 1})
-        for name in ("changed", "worked", "near_tours", "batch", "focus", "is_changed", "is_worked"):
+        for name in ("changed", "worked", "near_tours", "batch", "is_changed", "is_worked"):
             self._assign({name: np.zeros(routes + 2, np.int32)})
         tokens = np.zeros(2 * customers + routes + 3 * stops, np.int32)
         self._assign({"seen": np.zeros(routes, np.int64), "keys": np.zeros(routes), "tokens": tokens})

@@ -6,11 +6,12 @@ from scenarios.plan import Plan, Unserved, served_customers
 from scenarios.scenario import Scenario
 
 
-def unserved(problem: Problem, plan: Plan) -> list[Unserved]:
-    served = served_customers(problem.scenario, plan)
-    missing = [place for place in range(problem.first_customer, len(problem.ids)) if problem.ids[place] not in served]
+def unserved(problem: Problem, plan: Plan, scenario: Scenario) -> list[Unserved]:
+    """In the order of `scenario`, which the problem may have changed."""
+    served = served_customers(scenario, plan)
+    missing = [problem.numbers[customer.id] for customer in scenario.customers if customer.id not in served]
     alone = Engine(problem, [0]) if len(missing) > len(problem.impossible) else None
-    entries, limits = [], _exhausted(problem.scenario, plan)
+    entries, limits = [], _exhausted(scenario, plan)
     for place in missing:
         name = problem.ids[place]
         if alone is None or name in problem.impossible:

@@ -6,12 +6,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.reach import Reach
+from scenarios.scenario import Scenario
 from scenarios.travel.base import Floats
 
 _NEIGHBOURS = 80
 _HUBS, _LAUNCH_SITES, _RECOVERY_SITES = 6, 5, 3
 _ROWS_AT_ONCE = 512
 _FAR = 1e30
+_LARGE = 400  # customers; smaller tables stay in the processor's cache
+
+
+def in_spatial_order(scenario: Scenario) -> Scenario:
+    """With customers who lie near each other listed together, an iteration reads few lines of the large tables."""
+    if len(scenario.customers) < _LARGE or scenario.travel.metric == "matrix":
+        return scenario
+    points = np.array([(customer.x, customer.y) for customer in scenario.customers])
+    order = _halved(points, np.arange(len(points)), axis=0)
+    return scenario.replace(customers=[scenario.customers[number] for number in order])
+
+
+def _halved(points: Floats, members: NDArray[np.intp], axis: int) -> list[int]:
+    if len(members) <= 4:
+        return list(members.tolist())
+    halves = np.array_split(members[np.argsort(points[members, axis], kind="stable")], 2)
+    return [number for half in halves for number in _halved(points, half, 1 - axis)]
 
 
 def neighbours(tables: list[Floats], places: Any, customers: NDArray[np.int32]) -> NDArray[np.int32]:

@@ -1,6 +1,7 @@
 """A scenario as the arrays that the kernel reads. Built once, and shared by all searches."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ class Problem:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.ids = [place.id for place in scenario.places]
+        self.numbers = {name: number for number, name in enumerate(self.ids)}
         self.first_customer = 1 + len(scenario.sites)
         self.impossible = impossible_customers(scenario)
         self._access = Access(scenario)
@@ -33,7 +35,7 @@ class Problem:
         self.fields = self._tables() | self._vehicles() | self._lists()
         self.penalty = self._price_of_leaving_out()
 
-    @property
+    @cached_property
     def has_later_openings(self) -> bool:
         """Whether leaving later can be better in ways that the choice of `leave` within the same windows misses."""
         windows = self.places["end_window"] - self.places["first_window"]
@@ -100,25 +102,20 @@ class Problem:
 
     def _tables(self) -> dict[str, Any]:
         travel, fields = travel_of(self.scenario), dict[str, Any]()
+        symmetric = self.scenario.travel.metric in ("manhattan", "euclidean") and not travel.entry_zones
         truck = travel.table("truck")
-        robot = travel.table("robot") if self.scenario.sites else truck
-        for name, table in (("truck", truck), ("robot", robot)):
-            km = np.ascontiguousarray(table.km, dtype=float)
-            shared = name == "robot" and table.km is truck.km
-            fields[f"{name}_km"], fields[f"{name}_km_to"] = (
-                km,
-                fields["truck_km_to"] if shared else self._transposed(km),
-            )
-            fields[f"{name}_time"], fields[f"{name}_pace"] = np.ascontiguousarray(table.time, dtype=float), table.pace
+        both_ways: dict[int, tuple[Floats, Floats]] = {}  # by identity, since tables often share their arrays
+        for vehicle, table in (("truck", truck), ("robot", travel.table("robot") if self.scenario.sites else truck)):
+            for name, given in (("km", table.km), ("time", table.time)):
+                if id(given) not in both_ways:
+                    rows = np.ascontiguousarray(given, dtype=float)
+                    both_ways[id(given)] = rows, rows if symmetric else np.ascontiguousarray(rows.T)
+                fields[f"{vehicle}_{name}"], fields[f"{vehicle}_{name}_to"] = both_ways[id(given)]
+            fields[f"{vehicle}_pace"] = table.pace
         shares = travel.zone_shares() if self.places["zoned"].any() else None
         if shares is not None:
             fields["enter"], fields["leave"] = (np.ascontiguousarray(part, dtype=float) for part in shares)
         return fields | {"zoned": shares is not None}
-
-    def _transposed(self, km: Floats) -> Floats:
-        on_a_plane = self.scenario.travel.metric in ("manhattan", "euclidean")
-        symmetric = on_a_plane and not travel_of(self.scenario).entry_zones
-        return km if symmetric else np.ascontiguousarray(km.T)
 
     def _vehicles(self) -> dict[str, Any]:
         truck, robot, rules = self.scenario.truck, self.scenario.robot, self.scenario.rules

@@ -39,6 +39,7 @@ class Run:
         self.problem, self.budget, self.seed, self.start = problem, budget, seed, start
         self.rng = np.random.default_rng(seed)
         self.iterations = 0
+        self.peers: list[Run] = []
         self.best: Tours = ([], [])
         self.best_cost = 0.0
         self.best_value = self._seen_value = float("inf")
@@ -80,6 +81,10 @@ class Run:
         if self._report and seconds >= self._next_report:
             self._next_report = seconds + _REPORT_SECONDS
             self._report(Progress("searching", min(1.0, share), *self.problem.split(self._seen_value), self.iterations))
+
+    def peer_plan(self) -> Tours | None:
+        """Now and then, another worker's best plan."""
+        return self.peers[self.rng.integers(len(self.peers))].best if self.peers and self.rng.random() < 0.2 else None
 
     def offer(self, engine: Engine) -> None:
         """Keeps the engine's best plan if it beats those offered before. It becomes the engine's current plan."""

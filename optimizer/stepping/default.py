@@ -6,7 +6,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from optimizer.alns.default import DefaultSearch, first_plan
+from optimizer.alns.annealer import first_plan
+from optimizer.alns.default import DefaultSearch, lone_cooling
 from optimizer.alns.engine import Engine
 from optimizer.alns.kernel import entry
 from optimizer.alns.kernel.annealing import OPERATORS
@@ -17,7 +18,6 @@ from optimizer.stepping.stepper import Stepper
 from optimizer.stepping.watch import Watch, standing
 
 _REPAIR = ("greedy insertion",)
-_HOT, _WARM, _COLD = 1.0, 0.15, 0.015  # of the engine's scale: at the beginning, with a start plan, and at the end
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class _DefaultMoves:
         self.destroy_operators: tuple[str, ...] = tuple(self.weights)
         self.repair_operators: tuple[str, ...] = _REPAIR
         self._bounds = np.array(list(accumulate(self.weights.values())))
-        self._scale, self._hot = float(self.engine.state["scale"]), _WARM if run.start else _HOT
+        self._scale, self._cooling = float(self.engine.state["scale"]), lone_cooling(run)
 
     def propose(self, destroy: str, repair: str) -> bool:
         self.engine.call(entry.PROPOSE, OPERATORS.index(destroy))
@@ -79,7 +79,7 @@ class _DefaultMoves:
         return self.destroy_operators[self._bounds.searchsorted(state.rng.random() * self._bounds[-1])], _REPAIR[0]
 
     def accept(self, state: SearchState) -> bool:
-        temperature = self._scale * self._hot * (_COLD / self._hot) ** state.share
+        temperature = self._scale * self._cooling.temperature(state.share)
         return state.candidate_cost - state.current_cost <= -temperature * math.log(1 - state.rng.random())
 
 

@@ -1,18 +1,18 @@
 """The default search's inner loop: ruin, repair, and accept or undo."""
 
-from math import log
+from math import inf, log
 
 from optimizer.alns.kernel.chance import below, uniform
-from optimizer.alns.kernel.insertion import repair
 from optimizer.alns.kernel.journal import restore, save, value
-from optimizer.alns.kernel.layout import ANCHOR, BEST, STEP, UNSERVED, State
+from optimizer.alns.kernel.layout import BEST, STEP, UNSERVED, State
 from optimizer.alns.kernel.links import has_room
-from optimizer.alns.kernel.mending import drop_idle_stops, settle
+from optimizer.alns.kernel.mending import drop_idle_stops, has_idle_stops, settle
 from optimizer.alns.kernel.native import compiled
 from optimizer.alns.kernel.removal import removal_size, remove_nearest, remove_strings, remove_tour, remove_trips
+from optimizer.alns.kernel.repair import repair
 from optimizer.alns.kernel.sorties import move_sortie_end, open_sortie
 from optimizer.alns.kernel.stops import close_stop, move_stop, move_trip, open_stop, site_near, swap_hub
-from optimizer.alns.kernel.tours import exchange_tails, reverse_stretch, shift_start
+from optimizer.alns.kernel.tours import cut_tour_short, exchange_tails, reverse_stretch, shift_start
 
 OPERATORS = (
     "remove strings",
@@ -30,6 +30,7 @@ OPERATORS = (
     "exchange tails",
     "reverse stretch",
     "remove tour",
+    "cut tour short",
 )
 (
     REMOVE_STRINGS,
@@ -47,6 +48,7 @@ OPERATORS = (
     EXCHANGE_TAILS,
     REVERSE_STRETCH,
     REMOVE_TOUR,
+    CUT_TOUR_SHORT,
 ) = range(len(OPERATORS))
 OPERATOR_COUNT = len(OPERATORS)
 GAIN = 1e-9  # anything smaller is rounding
@@ -83,8 +85,10 @@ def _ruin(s: State, operator: int, customer: int) -> None:
         exchange_tails(s, customer)
     elif operator == REVERSE_STRETCH:
         reverse_stretch(s, customer)
-    else:
+    elif operator == REMOVE_TOUR:
         remove_tour(s, customer)
+    else:
+        cut_tour_short(s, customer)
 
 
 @compiled
@@ -96,8 +100,6 @@ def _centre(s: State) -> int:
         for _ in range(below(s, waiting.size)):
             node = s.nodes[node].next
         return node
-    if s.excursion_left and s.focus_count:
-        return s.focus[below(s, s.focus_count)]
     return s.customers[below(s, s.customer_count)]
 
 
@@ -109,14 +111,16 @@ def begin_iteration(s: State) -> None:
 
 
 @compiled
-def propose(s: State, operator: int) -> None:
-    """Turns the current plan into a candidate."""
+def propose(s: State, operator: int, ceiling: float) -> None:
+    """Turns the current plan into a candidate, which may be left unfinished once it is sure to pass `ceiling`."""
     begin_iteration(s)
     _ruin(s, operator, _centre(s))
     settle(s)
-    if operator <= MOVE_SORTIE_END and uniform(s) < s.tune[18]:
+    if operator <= MOVE_SORTIE_END and uniform(s) < 0.5:  # a stop that stays is free to use, which favours it
         drop_idle_stops(s)
-    repair(s)
+    # Dropping an idle stop afterwards lowers the cost, and so can an insertion that is a shortcut.
+    may_fall = has_idle_stops(s) or (s.shortcuts and uniform(s) < 0.1)
+    repair(s, inf if may_fall else ceiling)
     drop_idle_stops(s)
     s.iterations += 1
     s.operators[operator].uses += 1
@@ -125,22 +129,21 @@ def propose(s: State, operator: int) -> None:
 @compiled
 def accept(s: State, operator: int) -> None:
     record = s.operators[operator]
-    if s.excursion_left == 0:
-        record.accepted += abs(value(s) - s.copies[STEP].value) > GAIN
-        record.improved += value(s) < s.copies[STEP].value - GAIN
+    record.accepted += abs(value(s) - s.copies[STEP].value) > GAIN
+    record.improved += value(s) < s.copies[STEP].value - GAIN
     save(s, STEP)
     if value(s) < s.copies[BEST].value - GAIN:
-        s.operators[s.excursion_operator if s.excursion_left else operator].new_best += 1
+        record.new_best += 1
         save(s, BEST)
 
 
 @compiled
-def _pick_operator(s: State, count: int) -> int:
+def _pick_operator(s: State) -> int:
     total = 0.0
-    for operator in range(count):
+    for operator in range(OPERATOR_COUNT):
         total += s.operators[operator].weight
     total *= uniform(s)
-    for operator in range(count):
+    for operator in range(OPERATOR_COUNT):
         total -= s.operators[operator].weight
         if total < 0:
             return operator
@@ -148,43 +151,19 @@ def _pick_operator(s: State, count: int) -> int:
 
 
 @compiled
-def _begin_excursion(s: State, operator: int) -> None:
-    """A structural change is seldom a gain at once. It gets some iterations around it before it is judged."""
-    s.excursion_operator, s.excursion_left, s.focus_count = operator, int(s.excursion_length), s.batch_count
-    for position in range(s.batch_count):
-        s.focus[position] = s.batch[position]
-    save(s, STEP)
-
-
-@compiled
-def _continue_excursion(s: State) -> None:
-    record, loss = s.operators[s.excursion_operator], value(s) - s.copies[ANCHOR].value
-    s.excursion_left -= 1
-    share_left = s.excursion_left / s.excursion_length
-    if loss > s.scale * s.tune[19] * share_left ** s.tune[21] + s.temperature * 3:
-        s.excursion_left = 0
-    if s.excursion_left == 0:
-        if loss < -s.temperature * s.tune[22] * log(1 - uniform(s)):
-            record.accepted += 1
-            record.improved += loss < -GAIN
-        else:
-            restore(s, ANCHOR)
-
-
-@compiled
 def anneal(s: State, iterations: int) -> None:
+    current = _felt_cost(s)
     for _ in range(iterations):
-        operator = _pick_operator(s, OPEN_HUB if s.excursion_left else OPERATOR_COUNT)
-        structural = operator >= s.tune[23] and s.excursion_left == 0 and s.excursion_length >= 1
-        if structural:
-            save(s, ANCHOR)
-        propose(s, operator)
-        loss = value(s) - s.copies[STEP].value
-        if loss < -s.temperature * (s.tune[24] if s.excursion_left else 1.0) * log(1 - uniform(s)):
+        operator = _pick_operator(s)
+        ceiling = current - s.temperature * log(1 - uniform(s))
+        propose(s, operator, ceiling)
+        if _felt_cost(s) < ceiling:
             accept(s, operator)
-        elif structural and loss < s.scale * s.tune[19] and uniform(s) < s.tune[20]:
-            _begin_excursion(s, operator)
+            current = _felt_cost(s)
         else:
             restore(s, STEP)
-        if s.excursion_left:
-            _continue_excursion(s)
+
+
+@compiled
+def _felt_cost(s: State) -> float:
+    return s.totals[0].cost + s.leaving_out * s.routes[UNSERVED].size

@@ -1,5 +1,6 @@
 """The one door from Python into the default search's kernel. Each door would compile the whole kernel again."""
 
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,7 @@ def _run(address: int, command: int, argument: int) -> None:
     elif command == ANNEAL:
         anneal(s, argument)
     elif command == PROPOSE:
-        propose(s, argument)
+        propose(s, argument, inf)
     elif command == ACCEPT:
         accept(s, argument)
     elif command == REJECT:
@@ -51,10 +52,8 @@ def _run(address: int, command: int, argument: int) -> None:
     elif command == SAVE_BEST:
         save(s, BEST)
     elif command == RESTORE_BEST:
-        s.excursion_left = 0
         restore(s, BEST)
     elif command == READ:
-        s.excursion_left = 0
         read_tours(s)
         save(s, STEP)
     elif command == WRITE:

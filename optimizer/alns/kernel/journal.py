@@ -1,9 +1,9 @@
 """Saving and restoring the plan, at a cost that grows only with the rows that changed.
 
-STEP is the plan before this iteration, ANCHOR the plan before an excursion, and BEST the best plan so far.
+STEP is the plan before this iteration and BEST the best plan so far.
 """
 
-from optimizer.alns.kernel.layout import ANCHOR, BEST, STEP, UNSERVED, State
+from optimizer.alns.kernel.layout import BEST, STEP, UNSERVED, State
 from optimizer.alns.kernel.native import compiled, inlined
 
 
@@ -35,7 +35,7 @@ def value(s: State) -> float:
 
 @compiled
 def save(s: State, level: int) -> None:
-    """Save STEP before any other level."""
+    """Save STEP before BEST."""
     _mark(s, level, s.totals_row)
     copy = s.copies[level]
     for position in range(copy.count):
@@ -43,7 +43,6 @@ def save(s: State, level: int) -> None:
         copy.rows[row] = s.nodes[row]
         s.marks[row] &= ~(1 << level)
         if level == STEP:
-            _mark(s, ANCHOR, row)
             _mark(s, BEST, row)
     copy.count = 0
     copy.value = value(s)
@@ -51,7 +50,7 @@ def save(s: State, level: int) -> None:
 
 @compiled
 def restore(s: State, level: int) -> None:
-    """Save or restore STEP before restoring any other level."""
+    """Save or restore STEP before restoring BEST."""
     _mark(s, level, s.totals_row)
     copy = s.copies[level]
     for position in range(copy.count):

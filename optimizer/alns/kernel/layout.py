@@ -106,12 +106,13 @@ TOTALS = Struct(
     ROW_BYTES,
 )
 
-STEP, ANCHOR, BEST = range(3)  # the saved copies of the arena
+STEP, BEST = range(2)  # the saved copies of the arena
 COPY = Struct({"rows": Pointer(NODE), "stale": Pointer(SHORT), "count": INT, "value": FLOAT})
 
 OPERATOR = Struct({"weight": FLOAT, "uses": INT, "accepted": INT, "improved": INT, "new_best": INT})
 
-_TABLES = ["truck_km", "truck_km_to", "truck_time", "robot_km", "robot_km_to", "robot_time", "enter", "leave"]
+_TABLES = ["truck_km", "truck_km_to", "truck_time", "truck_time_to", "enter", "leave"]
+_TABLES += ["robot_km", "robot_km_to", "robot_time", "robot_time_to"]
 _PROBLEM = {
     **dict.fromkeys(_TABLES, Pointer(FLOAT)),  # place by place; a table named `_to` is transposed
     "places": Pointer(PLACE),
@@ -136,8 +137,8 @@ _PLAN = {
 }
 _SCRATCH = {
     # Lists, each with its length.
-    **dict.fromkeys(["changed", "worked", "near_tours", "batch", "focus", "tokens"], Pointer(SHORT)),
-    **dict.fromkeys(["changed_count", "worked_count", "near_count", "batch_count", "focus_count", "token_count"], INT),
+    **dict.fromkeys(["changed", "worked", "near_tours", "batch", "tokens"], Pointer(SHORT)),
+    **dict.fromkeys(["changed_count", "worked_count", "near_count", "batch_count", "token_count"], INT),
     # By route.
     **dict.fromkeys(["is_changed", "is_worked"], Pointer(SHORT)),
     "seen": Pointer(INT),
@@ -148,14 +149,20 @@ _SCRATCH = {
     "choice_cost": FLOAT,
     **dict.fromkeys(["choice_kind", "choice_node", "choice_other", "choice_site"], INT),
     "refused_node": INT,
+    "worth": FLOAT,  # no dearer position is looked for
     "blink": FLOAT,
 }
 _SEARCH = {
     "random": BITS,
     "operators": Pointer(OPERATOR),
-    "tune": Pointer(FLOAT),
-    **dict.fromkeys(["iterations", "removed", "left_over", "excursion_left", "excursion_operator"], INT),
-    **dict.fromkeys(["temperature", "scale", "mean_removed", "excursion_length", "mispricing"], FLOAT),
+    "iterations": INT,
+    "removed": INT,  # customers, over all iterations
+    "left_over": INT,  # customers who were unserved when this iteration began
+    "temperature": FLOAT,
+    "scale": FLOAT,  # a typical cost per customer
+    "mean_removed": FLOAT,
+    "leaving_out": FLOAT,  # what the annealing charges for an unserved customer: `penalty`, or for a while less
+    "mispricing": FLOAT,  # the largest difference so far between an insertion's price and its real cost
 }
 STATE = Struct(_PROBLEM | _PLAN | _SCRATCH | _SEARCH)
 

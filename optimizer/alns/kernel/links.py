@@ -1,4 +1,4 @@
-"""The edits that all operators are made of. They keep links and counts right; `mending.settle` then redoes the times."""
+"""The edits that all operators are made of. They keep links and counts right; `settle` then redoes the times."""
 
 from optimizer.alns.kernel.journal import touch, touch_route
 from optimizer.alns.kernel.layout import DEPOT, FREE, HUB_TRIP, NONE, SORTIE, TOUR, UNSERVED, State

@@ -7,7 +7,7 @@ is caught like any other fault.
 from math import inf
 
 from optimizer.alns.kernel.chance import below
-from optimizer.alns.kernel.layout import DEPOT, HUB_TRIP, NONE, SORTIE, TOUR, Node, Route, State
+from optimizer.alns.kernel.layout import DEPOT, FREE, NONE, TOUR, Node, Route, State
 from optimizer.alns.kernel.links import (
     attach,
     detach,
@@ -37,7 +37,7 @@ def settle(s: State) -> None:
         kind = s.routes[number].kind
         if kind == TOUR:
             _settle_tour(s, number)
-        elif kind == SORTIE or kind == HUB_TRIP:
+        elif kind != FREE:
             note_change(s, tour_of(s, number))
             fault = time_trip(s, number)
             if s.routes[number].size == 0:
@@ -148,16 +148,28 @@ def is_idle(s: State, stop: Node) -> bool:
 
 
 @compiled
+def _idle_stops(s: State, tour: Route) -> int:
+    node, idle = tour.first if tour.kind == TOUR and tour.site_stops else tour.last, 0
+    while node != tour.last:
+        idle += is_idle(s, s.nodes[node])
+        node = s.nodes[node].next
+    return idle
+
+
+@compiled
+def has_idle_stops(s: State) -> bool:
+    idle = 0
+    for position in range(s.worked_count):
+        idle += _idle_stops(s, s.routes[s.worked[position]])
+    return idle > 0
+
+
+@compiled
 def drop_idle_stops(s: State) -> None:
     """Clears the tours of this iteration of stops at which nothing happens, unless they are shortcuts."""
     for position in range(s.worked_count):
         tour = s.routes[s.worked[position]]
-        if tour.kind != TOUR or tour.site_stops == 0:
-            continue
-        node, idle = s.nodes[tour.first].next, 0
-        while node != tour.last:
-            idle += is_idle(s, s.nodes[node])
-            node = s.nodes[node].next
+        idle = _idle_stops(s, tour)
         only_idle, node = idle == tour.size, s.nodes[tour.first].next
         while idle and node != tour.last:
             following = s.nodes[node].next

@@ -11,8 +11,10 @@ from optimizer.alns.kernel.travel import (
     first_open,
     is_customer,
     robot_hours,
+    robot_hours_to,
     robot_km,
     truck_hours,
+    truck_hours_to,
     truck_km,
 )
 
@@ -52,7 +54,7 @@ def _rejoin(s: State, tour: Route, place: int, depart: float, head: float, lates
 def _reach(s: State, before: Node, place: int) -> float:
     if s.zoned:
         return drive_through_zones(s, before.place, place, before.depart, before.closing)
-    return before.depart + truck_hours(s, before.place, place)
+    return before.depart + truck_hours_to(s, place, before.place)
 
 
 @compiled
@@ -72,7 +74,7 @@ def price_truck(s: State, customer: int, number: int) -> None:
             window = first_open(s, place.first_window, place.end_window, arrive)
             if window != NONE:
                 depart = max(arrive, s.windows[window].opens) + place.service
-                head = before.head + truck_hours(s, before.place, customer)
+                head = before.head + truck_hours_to(s, customer, before.place)
                 cost += _rejoin(s, tour, customer, depart, head + place.service, s.windows[window].closes - head, after)
                 _offer(s, cost, AFTER, node, NONE, NONE)
         node = before.next
@@ -99,7 +101,7 @@ def price_trip(s: State, customer: int, number: int) -> None:
         cost = km * s.robot_rate
         if (km <= spare_km) & (cost < s.choice_cost) & (place.opens <= after.late):
             there, onward = (
-                robot_hours(s, before.place, customer),
+                robot_hours_to(s, customer, before.place),
                 place.service + robot_hours(s, customer, after.place),
             )
             arrive = max(start + before.head, before.depart) + there
@@ -135,8 +137,8 @@ def _meet(s: State, tour: Route, recovery: Node, arrive: float, head: float, lat
 @compiled
 def price_new_hub_trip(s: State, customer: int, node: int) -> None:
     stop, place = s.nodes[node], s.places[customer]
-    tour, there = s.routes[stop.route], robot_hours(s, stop.place, customer)
-    km = robot_km(s, stop.place, customer) + robot_km(s, customer, stop.place)
+    tour, there = s.routes[stop.route], robot_hours_to(s, customer, stop.place)
+    km = s.robot_km_to[customer * s.place_count + stop.place] + robot_km(s, customer, stop.place)
     fits = km <= s.robot_range and tour.load + place.demand <= s.truck_capacity
     if fits and stop.arrive + s.places[stop.place].service + there <= place.closes:
         extra_pay = labour(s, tour, -inf, 0.0, place.closes - there - _dispatch_head(s, stop))
@@ -160,7 +162,7 @@ def price_new_sortie(s: State, customer: int, number: int) -> None:
 @inlined
 def _price_recoveries(s: State, customer: int, tour: Route, node: int) -> None:
     launch, place = s.nodes[node], s.places[customer]
-    out, there = robot_km(s, launch.place, customer), robot_hours(s, launch.place, customer)
+    out, there = s.robot_km_to[customer * s.place_count + launch.place], robot_hours_to(s, customer, launch.place)
     if launch.depart + there > place.closes:
         return
     done, head = max(launch.depart + there, place.opens) + place.service, launch.head + there + place.service
@@ -189,14 +191,14 @@ def price_new_stops(s: State, customer: int, site: int, recovery_site: int) -> N
     """A new stop at a hub with a trip or, given a `recovery_site`, two stops in a row with a sortie between them."""
     place, start = s.places[customer], s.places[site]
     end_site = site if recovery_site == NONE else recovery_site
-    km = robot_km(s, site, customer) + robot_km(s, customer, end_site)
+    km = s.robot_km_to[customer * s.place_count + site] + robot_km(s, customer, end_site)
     cost = km * s.robot_rate + start.visit_cost
     # As a stretch from arrival at the first stop: no-wait hours, earliest end, latest start.
-    span, ready, due = start.service, -inf, place.closes - robot_hours(s, site, customer) - start.service
+    span, ready, due = start.service, -inf, place.closes - robot_hours_to(s, customer, site) - start.service
     if recovery_site != NONE:
         end, back = s.places[end_site], place.service + robot_hours(s, customer, end_site)
         cost += end.visit_cost + truck_km(s, site, end_site) * s.truck_rate
-        span += max(robot_hours(s, site, customer) + back, truck_hours(s, site, end_site)) + end.service
+        span += max(robot_hours_to(s, customer, site) + back, truck_hours(s, site, end_site)) + end.service
         ready = place.opens + back + end.service
     elif not hub_can_send(s, site, place.demand):
         return
@@ -213,7 +215,7 @@ def price_new_stops(s: State, customer: int, site: int, recovery_site: int) -> N
             detour = s.truck_km_to[site * s.place_count + before.place] + truck_km(s, end_site, after.place) - before.km
             total = opening + detour * s.truck_rate
             if total < s.choice_cost and ready <= after.late and (recovery_site == NONE or before.away == NONE):
-                arrive, head = _reach(s, before, site), before.head + truck_hours(s, before.place, site)
+                arrive, head = _reach(s, before, site), before.head + truck_hours_to(s, site, before.place)
                 if s.zoned and site != end_site:
                     second = drive_through_zones(s, site, end_site, arrive + start.service, s.arrival_closing)
                     total = inf if second == inf else total

@@ -6,6 +6,8 @@ from optimizer.alns.kernel.links import drop_stop, drop_trip, take_out, tour_of
 from optimizer.alns.kernel.native import compiled
 from optimizer.alns.kernel.travel import is_customer
 
+_LONGEST_STRING = 10
+
 
 @compiled
 def removal_size(s: State) -> int:
@@ -16,7 +18,6 @@ def removal_size(s: State) -> int:
 def remove_strings(s: State, centre: int, count: int) -> None:
     """Runs of consecutive customers from the routes nearest to a place (Christiaens and Vanden Berghe)."""
     s.visit += 1
-    longest = 1 + below(s, int(s.tune[9])) if uniform(s) < s.tune[10] else int(s.tune[9])
     for position in range(s.neighbour_count):
         customer = s.neighbours[centre * s.neighbour_count + position]
         number = s.nodes[customer].route
@@ -24,7 +25,7 @@ def remove_strings(s: State, centre: int, count: int) -> None:
             break
         if number != UNSERVED and s.seen[number] != s.visit:
             s.seen[number] = s.visit
-            count -= _remove_string(s, customer, min(count, 1 + below(s, min(s.routes[number].size, longest))))
+            count -= _remove_string(s, customer, min(count, 1 + below(s, min(s.routes[number].size, _LONGEST_STRING))))
 
 
 @compiled
@@ -33,7 +34,7 @@ def _remove_string(s: State, customer: int, length: int) -> int:
     route, kept = s.routes[s.nodes[customer].route], 0
     if 1 < length < route.size and uniform(s) < 0.5:
         kept = 1
-        while length + kept < route.size and uniform(s) > s.tune[11]:
+        while length + kept < route.size and uniform(s) > 0.1:
             kept += 1
     start = end = customer
     backward = below(s, length + kept)

@@ -8,7 +8,7 @@ from optimizer.alns.kernel.links import attach, detach, move, new_stop, new_trip
 from optimizer.alns.kernel.mending import settle
 from optimizer.alns.kernel.native import compiled
 from optimizer.alns.kernel.removal import removal_size, remove_strings
-from optimizer.alns.kernel.stops import promising_leg, site_near
+from optimizer.alns.kernel.stops import price_of_delay, promising_leg, site_near
 from optimizer.alns.kernel.travel import is_customer, robot_hours, robot_km, truck_hours, truck_km
 
 
@@ -21,7 +21,7 @@ def _choose_end(s: State, fixed: int, customer: int, number: int, launching: boo
     trip, tour, place = s.routes[number], s.nodes[fixed].route, s.places[customer]
     old = trip.origin if launching else trip.target
     inner = s.nodes[s.nodes[trip.first].next if launching else trip.last]
-    noise = s.scale * s.tune[15] * uniform(s)
+    noise = s.scale * uniform(s)
     lowest, chosen, chosen_site = inf, NONE, NONE
     node = s.nodes[fixed].prev if launching else fixed
     while True:
@@ -46,7 +46,7 @@ def _choose_end(s: State, fixed: int, customer: int, number: int, launching: boo
             else:
                 done = max(s.nodes[fixed].depart + s.nodes[customer].head, s.nodes[customer].depart)
                 km, overdue = robot_km(s, customer, site), done + robot_hours(s, customer, site) - time
-            cost += km * s.robot_rate + max(0.0, overdue) * s.tune[14] * s.scale * 8.0 / (s.day_end - s.day_start)
+            cost += km * s.robot_rate + price_of_delay(s, overdue)
             if cost < lowest and km <= s.robot_range and (not is_new or visits_left(s, tour, site) > 0):
                 lowest, chosen, chosen_site = cost, node if is_new else existing, site if is_new else NONE
         other_sortie = s.nodes[existing].recover if launching else s.nodes[existing].launch

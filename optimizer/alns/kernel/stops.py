@@ -17,19 +17,29 @@ from optimizer.alns.kernel.links import (
     visits_left,
 )
 from optimizer.alns.kernel.mending import settle, untangle
-from optimizer.alns.kernel.native import compiled
+from optimizer.alns.kernel.native import compiled, inlined
 from optimizer.alns.kernel.removal import removal_size, remove_nearest, remove_strings, stop_near
 from optimizer.alns.kernel.travel import truck_hours, truck_km
+
+
+@inlined
+def _share_of_day(s: State, hours: float) -> float:
+    return hours / (s.day_end - s.day_start)
+
+
+@inlined
+def price_of_delay(s: State, hours: float) -> float:
+    """A guess at what it costs to find new places for those who are late by this much."""
+    return 16 * s.scale * _share_of_day(s, max(0.0, hours))
 
 
 @compiled
 def site_near(s: State, customer: int, hub: bool) -> int:
     """A random one of the customer's sites, the nearer the likelier, or NONE."""
     place = s.places[customer]
-    for _ in range(8 if place.end_site > place.first_site else 0):
-        site = s.near_sites[
-            place.first_site + skewed(s, place.end_site - place.first_site + 1) % (place.end_site - place.first_site)
-        ]
+    count = place.end_site - place.first_site
+    for _ in range(8 if count else 0):
+        site = s.near_sites[place.first_site + (skewed(s, count) if uniform(s) < 0.7 else below(s, count))]
         if not hub or s.places[site].hub_robots:
             return site
     return NONE
@@ -39,14 +49,14 @@ def site_near(s: State, customer: int, hub: bool) -> int:
 def promising_leg(s: State, site: int, due: float, load: float, avoid: int) -> int:
     """The node after which a stop at the site fits best, by a noisy estimate; NONE if no tour may stop there.
 
-    Arriving after `due`, or delaying the rest of the tour too much, is discouraged but allowed.
+    An early arrival counts for something, since robots can then meet more windows. Arriving after `due`, or
+    delaying the rest of the tour too much, is discouraged but allowed.
     """
     s.visit += 1
     s.near_count = 0
     add_all_tours(s, load * uniform(s))
     add_new_tour(s, 0.0)
-    noise, haste = s.scale * s.tune[12] * uniform(s), s.scale * s.tune[13] * uniform(s) ** 2
-    per_hour = 8.0 / (s.day_end - s.day_start)
+    noise, haste = s.scale * 3 * uniform(s), s.scale * 16 * uniform(s) ** 2
     chosen, lowest = NONE, inf
     for position in range(s.near_count):
         number = s.near_tours[position]
@@ -62,9 +72,7 @@ def promising_leg(s: State, site: int, due: float, load: float, avoid: int) -> i
                 arrive = before.depart + truck_hours(s, before.place, site)
                 resume = arrive + s.places[site].service + truck_hours(s, site, after.place)
                 overdue = max(0.0, arrive - due) + max(0.0, resume - after.late)
-                cost += noise * uniform(s) + per_hour * (
-                    haste * (arrive - s.day_start) + s.tune[14] * s.scale * overdue
-                )
+                cost += noise * uniform(s) + haste * _share_of_day(s, arrive - s.day_start) + price_of_delay(s, overdue)
                 if cost < lowest:
                     chosen, lowest = node, cost
             node = before.next

@@ -4,10 +4,11 @@ from math import inf
 
 from optimizer.alns.kernel.chance import skewed, uniform
 from optimizer.alns.kernel.layout import NONE, SLACK, TOUR, UNSERVED, State
-from optimizer.alns.kernel.links import move, new_tour, note_change, tour_of
+from optimizer.alns.kernel.links import drop_stop, move, new_tour, note_change, tour_of
 from optimizer.alns.kernel.mending import untangle
 from optimizer.alns.kernel.native import compiled
 from optimizer.alns.kernel.removal import removal_size, remove_strings
+from optimizer.alns.kernel.stops import price_of_delay
 from optimizer.alns.kernel.travel import truck_hours, truck_km
 
 
@@ -26,9 +27,8 @@ def _crossing_cost(s: State, one: int, other: int) -> float:
     before, after = s.nodes[one], s.nodes[s.nodes[other].next]
     overdue = before.depart + truck_hours(s, before.place, after.place) - after.late
     excess = before.load + s.routes[after.route].load - s.nodes[other].load - s.truck_capacity
-    misfit = max(0.0, overdue) * 8.0 / (s.day_end - s.day_start) * s.tune[14]
-    misfit += max(0.0, excess) / (s.truck_capacity + 1e-9) * s.tune[16]
-    return (truck_km(s, before.place, after.place) - before.km) * s.truck_rate + misfit * s.scale
+    misfit = price_of_delay(s, overdue) + 30 * s.scale * max(0.0, excess) / s.truck_capacity
+    return (truck_km(s, before.place, after.place) - before.km) * s.truck_rate + misfit
 
 
 @compiled
@@ -38,7 +38,7 @@ def exchange_tails(s: State, customer: int) -> None:
     if cut == NONE:
         return
     cut = s.nodes[cut].prev if uniform(s) < 0.5 else cut
-    home, noise = s.nodes[cut].route, s.scale * s.tune[17] * uniform(s)
+    home, noise = s.nodes[cut].route, s.scale * 3 * uniform(s)
     number, chosen, lowest = s.totals[0].tours, NONE, inf
     if s.totals[0].tour_count < s.fleet and uniform(s) < (0.1 if s.totals[0].tour_count > 1 else 1.0):
         number, chosen = NONE, s.routes[new_tour(s)].first
@@ -78,7 +78,7 @@ def reverse_stretch(s: State, customer: int) -> None:
     number = s.nodes[one].route
     tour = s.routes[number]
     other = _stop_of(s, s.neighbours[customer * s.neighbour_count + skewed(s, s.neighbour_count)])
-    if other == NONE or other == one or s.nodes[other].route != number:
+    if other == NONE or s.nodes[other].route != number or other == one:
         other = s.nodes[tour.first].next if uniform(s) < 0.5 else s.nodes[tour.last].prev
     if s.nodes[other].rank < s.nodes[one].rank:
         one, other = other, one
@@ -91,6 +91,16 @@ def reverse_stretch(s: State, customer: int) -> None:
         move(s, node, other)
     untangle(s, number)
     remove_strings(s, customer, removal_size(s) // 2)
+
+
+@compiled
+def cut_tour_short(s: State, customer: int) -> None:
+    """Drops all stops after a random moment. Pay falls only when the last late customer goes, so they go together."""
+    if s.nodes[customer].route != UNSERVED:
+        tour = s.routes[tour_of(s, s.nodes[customer].route)]
+        curfew = tour.leave + uniform(s) * (s.nodes[tour.last].arrive - tour.leave)
+        while tour.size and s.nodes[s.nodes[tour.last].prev].depart > curfew:
+            drop_stop(s, s.nodes[tour.last].prev)
 
 
 @compiled

@@ -27,6 +27,17 @@ def robot_hours(s: State, origin: int, destination: int) -> float:
 
 
 @inlined
+def truck_hours_to(s: State, destination: int, origin: int) -> float:
+    """The same as `truck_hours`, from the destination's row, which is in the processor's cache while it is priced."""
+    return s.truck_time_to[destination * s.place_count + origin] * s.truck_pace
+
+
+@inlined
+def robot_hours_to(s: State, destination: int, origin: int) -> float:
+    return s.robot_time_to[destination * s.place_count + origin] * s.robot_pace
+
+
+@inlined
 def is_customer(s: State, place: int) -> bool:
     return place >= s.first_customer
 
