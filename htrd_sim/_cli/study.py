@@ -25,7 +25,7 @@ def command(
     name: Annotated[str, typer.Argument(metavar="NAME", help=_NAMES)],
     folder: FolderOption,
     scenarios: Annotated[
-        list[Path] | None, typer.Argument(metavar="[SCENARIO]...", help="Without any, some are generated.")
+        list[Path] | None, typer.Argument(metavar="SCENARIO", help="Without any, some are generated.")
     ] = None,
     seconds: Annotated[float | None, _option("--seconds", "S", "For each variant and seed.", "suits the size")] = None,
     iterations: Annotated[int | None, _option("--iterations", "N", "Instead of a time limit; repeatable.")] = None,

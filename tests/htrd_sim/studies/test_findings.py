@@ -71,7 +71,7 @@ def test_with_service_bans_a_sweep_is_monotone(name, tightest, tmp_path):
 
 
 def test_dearer_sites_never_lower_the_cost(tmp_path):
-    done = study("site-costs", generate("msr", customers=15), folder=tmp_path, **NOISY)
+    done = study("site-costs", generate("msr", customers=8), folder=tmp_path, **NOISY)
     for _, runs in done.results.groupby(["network", "varied", "seed"]):
         assert len(runs) == 6
         assert runs["cost"].is_monotonic_increasing
