@@ -1,5 +1,6 @@
 """A plan made of the tours of two others."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ def _neighbouring(
 def _split(problem: Problem, tours: Tours) -> list[_Tour]:
     tokens, leaves = tours
     starts = [position for position, token in enumerate(tokens) if token == TOUR_MARK] + [len(tokens)]
-    parts = [tokens[start:end] for start, end in zip(starts, starts[1:], strict=False)]
+    parts = [tokens[start:end] for start, end in pairwise(starts)]
     return [
         _Tour(part, leave, frozenset(token for token in part if token >= problem.first_customer))
         for part, leave in zip(parts, leaves, strict=True)

@@ -3,10 +3,11 @@
 from math import inf, log
 
 from optimizer.alns.kernel.chance import below, uniform
+from optimizer.alns.kernel.idle import add_shortcuts, drop_idle_stops, has_idle_stops
 from optimizer.alns.kernel.journal import restore, save, value
 from optimizer.alns.kernel.layout import BEST, STEP, UNSERVED, State
 from optimizer.alns.kernel.links import has_room
-from optimizer.alns.kernel.mending import drop_idle_stops, has_idle_stops, settle
+from optimizer.alns.kernel.mending import settle
 from optimizer.alns.kernel.native import compiled
 from optimizer.alns.kernel.removal import removal_size, remove_nearest, remove_strings, remove_tour, remove_trips
 from optimizer.alns.kernel.repair import repair
@@ -118,9 +119,10 @@ def propose(s: State, operator: int, ceiling: float) -> None:
     settle(s)
     if operator <= MOVE_SORTIE_END and uniform(s) < 0.5:  # a stop that stays is free to use, which favours it
         drop_idle_stops(s)
-    # Dropping an idle stop afterwards lowers the cost, and so can an insertion that is a shortcut.
-    may_fall = has_idle_stops(s) or (s.shortcuts and uniform(s) < 0.1)
-    repair(s, inf if may_fall else ceiling)
+    shortcuts = s.shortcuts and uniform(s) < 0.1
+    repair(s, inf if shortcuts or has_idle_stops(s) else ceiling)  # either may yet lower the cost
+    if shortcuts and s.first_customer > 1:
+        add_shortcuts(s)
     drop_idle_stops(s)
     s.iterations += 1
     s.operators[operator].uses += 1

@@ -8,10 +8,10 @@ from numba import types
 from numba.extending import intrinsic
 
 from optimizer.alns.kernel.annealing import accept, anneal, begin_iteration, propose
+from optimizer.alns.kernel.idle import drop_idle_stops
 from optimizer.alns.kernel.insertion import insert
 from optimizer.alns.kernel.journal import restore, save
 from optimizer.alns.kernel.layout import BEST, NEW_TOUR, STATE, STEP
-from optimizer.alns.kernel.mending import drop_idle_stops
 from optimizer.alns.kernel.native import OPTIONS
 from optimizer.alns.kernel.timing import time_tour
 from optimizer.alns.kernel.tokens import read_tours, write_tours

@@ -7,7 +7,7 @@ is caught like any other fault.
 from math import inf
 
 from optimizer.alns.kernel.chance import below
-from optimizer.alns.kernel.layout import DEPOT, FREE, NONE, TOUR, Node, Route, State
+from optimizer.alns.kernel.layout import FREE, NONE, TOUR, Route, State
 from optimizer.alns.kernel.links import (
     attach,
     detach,
@@ -21,7 +21,7 @@ from optimizer.alns.kernel.links import (
 )
 from optimizer.alns.kernel.native import compiled, inlined
 from optimizer.alns.kernel.timing import OVERLOADED, time_tour, time_trip
-from optimizer.alns.kernel.travel import is_customer, robot_km, truck_hours, truck_km
+from optimizer.alns.kernel.travel import is_customer, robot_km
 
 
 @compiled
@@ -139,59 +139,3 @@ def _merge_into_twin(s: State, node: int) -> None:
         detach(s, trip)
         attach(s, trip, twin, NONE)
     drop_stop(s, node)
-
-
-@inlined
-def is_idle(s: State, stop: Node) -> bool:
-    no_trips = stop.trips == NONE and stop.launch == NONE and stop.recover == NONE
-    return no_trips and stop.place != DEPOT and not is_customer(s, stop.place)
-
-
-@compiled
-def _idle_stops(s: State, tour: Route) -> int:
-    node, idle = tour.first if tour.kind == TOUR and tour.site_stops else tour.last, 0
-    while node != tour.last:
-        idle += is_idle(s, s.nodes[node])
-        node = s.nodes[node].next
-    return idle
-
-
-@compiled
-def has_idle_stops(s: State) -> bool:
-    idle = 0
-    for position in range(s.worked_count):
-        idle += _idle_stops(s, s.routes[s.worked[position]])
-    return idle > 0
-
-
-@compiled
-def drop_idle_stops(s: State) -> None:
-    """Clears the tours of this iteration of stops at which nothing happens, unless they are shortcuts."""
-    for position in range(s.worked_count):
-        tour = s.routes[s.worked[position]]
-        idle = _idle_stops(s, tour)
-        only_idle, node = idle == tour.size, s.nodes[tour.first].next
-        while idle and node != tour.last:
-            following = s.nodes[node].next
-            if is_idle(s, s.nodes[node]) and (only_idle or not _is_shortcut(s, tour, s.nodes[node])):
-                drop_stop(s, node)
-            node = following
-    settle(s)
-
-
-@compiled
-def _is_shortcut(s: State, tour: Route, stop: Node) -> bool:
-    if not s.shortcuts:
-        return False
-    before, after, place = s.nodes[stop.prev], s.nodes[stop.next], s.places[stop.place]
-    km = truck_km(s, before.place, after.place) - truck_km(s, before.place, stop.place) - stop.km
-    delay = truck_hours(s, before.place, after.place) - truck_hours(s, before.place, stop.place) - stop.hours
-    delay -= place.service
-    if delay > 0 and after.arrive + delay > after.late:
-        return True
-    later_return = min(delay, max(0.0, after.arrive + delay + after.tail - s.nodes[tour.last].arrive))
-    if s.paid_from_departure or (delay < 0 and below(s, 2)):  # waiting further on may or may not absorb it
-        later_return = delay
-    elif delay < 0:
-        later_return = 0.0
-    return km * s.truck_rate + later_return * s.hour_rate > place.visit_cost + 1e-9

@@ -78,7 +78,7 @@ def reverse_stretch(s: State, customer: int) -> None:
     number = s.nodes[one].route
     tour = s.routes[number]
     other = _stop_of(s, s.neighbours[customer * s.neighbour_count + skewed(s, s.neighbour_count)])
-    if other == NONE or s.nodes[other].route != number or other == one:
+    if other == NONE or s.nodes[other].route != number or s.nodes[other].rank == s.nodes[one].rank:
         other = s.nodes[tour.first].next if uniform(s) < 0.5 else s.nodes[tour.last].prev
     if s.nodes[other].rank < s.nodes[one].rank:
         one, other = other, one

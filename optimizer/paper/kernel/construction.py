@@ -2,9 +2,9 @@
 
 from math import inf
 
+from optimizer.alns.kernel.idle import drop_idle_stops
 from optimizer.alns.kernel.layout import NEW_TOUR, NONE, TOUR, UNSERVED, Node, State
 from optimizer.alns.kernel.links import tour_of
-from optimizer.alns.kernel.mending import drop_idle_stops
 from optimizer.alns.kernel.native import compiled, inlined
 from optimizer.alns.kernel.pricing import FROM_NEW_STOPS, price_trip
 from optimizer.alns.kernel.travel import robot_hours, robot_km

@@ -9,9 +9,10 @@ from numba.extending import intrinsic
 from optimizer.alns import kernel as shared_kernel
 from optimizer.alns.kernel.annealing import begin_iteration
 from optimizer.alns.kernel.entry import state_at
+from optimizer.alns.kernel.idle import drop_idle_stops
 from optimizer.alns.kernel.insertion import insert
 from optimizer.alns.kernel.layout import NONE, State
-from optimizer.alns.kernel.mending import drop_idle_stops, settle
+from optimizer.alns.kernel.mending import settle
 from optimizer.alns.kernel.native import OPTIONS, compiled
 from optimizer.jit import cached_entry
 from optimizer.paper.kernel import destroy, repair
