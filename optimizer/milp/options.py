@@ -31,7 +31,7 @@ def check_supported(scenario: Scenario, method: str) -> None:
         also = " The method 'exact' can also take it." if other == "exact" and _fits(scenario, other) else ""
         raise InputError(
             f"the scenario {scenario.name!r}, with {len(scenario.customers)} customers and {len(scenario.sites)} "
-            f"sites, is too large for the method {method!r}, which suits about {12 if method == 'exact' else 4} "
+            f"sites, is too large for the method {method!r}, which suits about {14 if method == 'exact' else 4} "
             f"customers and a few sites. Use the method 'alns'.{also}"
         )
 
