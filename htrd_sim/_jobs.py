@@ -144,7 +144,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("scheduler: Dask is not installed. Run: pip install 'htrd-sim[dask]'") from None
+        raise InputError("scheduler: Dask is not installed. Run: pip install 'dask[distributed]'") from None
     if not isinstance(address, str) or not address.strip():  # without an address, Dask would start a cluster
         raise InputError(f"scheduler: {address!r} is not an address. Write it as tcp://HOST:8786.")
     try:

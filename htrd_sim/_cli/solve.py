@@ -117,7 +117,7 @@ def print_result(result: "Result") -> None:
     output.say()
     ending = ", then interrupted" if result.interrupted else ""
     output.say(f"Status: {result.status}, after {result.iterations:,} iterations in {result.seconds:.1f} s{ending}.")
-    if result.status == "feasible" and result.gap is not None:
+    if result.status == "feasible" and result.gap is not None and not result.proof:
         output.say(f"No plan costs less than {result.bound:.4f}: a gap of {result.gap:.2%}.")
     for sentence in (result.proof, result.reliability and result.reliability.sentence, *result.notes):
         if sentence:

@@ -17,10 +17,10 @@ from optimizer.alns.run import Run
 # The shares of the budget at which each phase ends.
 _TRIAL, _FOUNDING, _BREEDING, _POLISHING, _RECOMBINING = 0.01, 0.35, 0.8, 0.9, 0.98
 _CHILD = 0.6  # of a founder's time
-_CROSSED = 0.65  # of the children; the others are reheated
+_CROSSED = 0.5  # of the children; the others are reheated
 _LENIENT = 0.5  # of the founders and the reheated children
 _LEAST_EACH = 500  # iterations for each customer that a population needs
-_SIZE_DIVISOR, _LARGEST_POPULATION = 4.5, 40
+_SIZE_DIVISOR, _LARGEST_POPULATION = 6, 40
 
 
 class _Heat(NamedTuple):
@@ -34,7 +34,7 @@ class _Heat(NamedTuple):
     frozen: float = 0.015
 
 
-_WITH_SITES, _WITHOUT_SITES = _Heat(2.0, 1.5, 0.5, 0.3, 0.04), _Heat(0.8, 0.6, 0.2, 0.12, 0.03)
+_WITH_SITES, _WITHOUT_SITES = _Heat(3.0, 2.2, 0.7, 0.3, 0.04), _Heat(0.8, 0.6, 0.2, 0.12, 0.03)
 
 
 class DefaultSearch:
@@ -56,7 +56,7 @@ class DefaultSearch:
 def lone_cooling(run: Run) -> Cooling:
     """For one annealing run over the whole budget."""
     heat = _heat(run)
-    return Cooling(heat.polished if run.start else heat.reheated, heat.frozen)
+    return Cooling(heat.polished if run.start else heat.founder / 2, heat.frozen)
 
 
 def _heat(run: Run) -> _Heat:

@@ -38,8 +38,8 @@ def search(
         DefaultSearch().compile()
         strategy.compile()
     budget = Budget(default_seconds(scenario) if seconds is None else seconds, iterations)
+    problem = Problem(in_spatial_order(scenario))  # can take long, and until it is done there is no plan to keep
     with _halting_on_interrupt(budget.halt) as interrupted:
-        problem = Problem(in_spatial_order(scenario))
         tours = None if start is None else encode(problem, start)
         runs = [
             Run(problem, budget, (seed, worker), tours, None if worker else on_progress) for worker in range(workers)

@@ -59,7 +59,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 def test_without_dask_the_remedy_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"htrd-sim\[dask\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         list(run_jobs(abs, [1], scheduler="unused"))
 
 

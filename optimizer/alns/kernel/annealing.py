@@ -1,6 +1,6 @@
 """The default search's inner loop: ruin, repair, and accept or undo."""
 
-from math import inf, log
+from math import log
 
 from optimizer.alns.kernel.chance import below, uniform
 from optimizer.alns.kernel.idle import add_shortcuts, drop_idle_stops, has_idle_stops
@@ -52,6 +52,7 @@ OPERATORS = (
     CUT_TOUR_SHORT,
 ) = range(len(OPERATORS))
 OPERATOR_COUNT = len(OPERATORS)
+_TOUR_SAVING = 20  # customers' worth
 GAIN = 1e-9  # anything smaller is rounding
 
 
@@ -120,7 +121,9 @@ def propose(s: State, operator: int, ceiling: float) -> None:
     if operator <= MOVE_SORTIE_END and uniform(s) < 0.5:  # a stop that stays is free to use, which favours it
         drop_idle_stops(s)
     shortcuts = s.shortcuts and uniform(s) < 0.1
-    repair(s, inf if shortcuts or has_idle_stops(s) else ceiling)  # either may yet lower the cost
+    if shortcuts or has_idle_stops(s):  # either may yet lower the cost, by a whole tour at most
+        ceiling += s.fixed_cost + _TOUR_SAVING * s.scale
+    repair(s, ceiling)
     if shortcuts and s.first_customer > 1:
         add_shortcuts(s)
     drop_idle_stops(s)

@@ -21,6 +21,7 @@ _NEIGHBOURS = 16  # whose routes are tried
 _HUBS = 2  # the nearest in use, all of whose trips are tried
 _STOPS = 5  # the nearest, whose tours and sorties are tried
 _NEW_SITES = 3  # the nearest, at which a new stop is tried
+_DEAR = 8  # where a position may cost this many customers' worth, all its sites are tried
 # New stops and sorties are slow to price and seldom beat a cheap position, so then they are tried only now and then.
 _CHEAP_FOR_STOPS, _CHEAP_FOR_SORTIES, _NOW_AND_THEN, _SELDOM = 1.5, 0.8, 0.06, 0.01
 
@@ -116,7 +117,7 @@ def _try_tours(s: State, customer: int) -> None:
 
 @inlined
 def _needs_own_tour(s: State) -> bool:
-    return s.worth >= s.penalty if s.choice_kind == NONE else s.choice_node == s.routes[NEW_TOUR].first
+    return s.worth > _DEAR * s.scale if s.choice_kind == NONE else s.choice_node == s.routes[NEW_TOUR].first
 
 
 @compiled
@@ -143,7 +144,7 @@ def find_place(s: State, customer: int) -> None:
     _try_near_stops(s, customer)
     add_new_tour(s, place.demand)
     _try_tours(s, customer)
-    needs_own_tour = _needs_own_tour(s)
+    needs_own_tour = _needs_own_tour(s) and (all_tours or s.worth >= s.penalty)
     if needs_own_tour and not all_tours:
         s.near_count = 0
         add_all_tours(s, place.demand)

@@ -1,0 +1,43 @@
+"""PyVRP on a scenario without robots, with its default settings. Needs the `benchmark` extra."""
+
+import numpy as np
+import pyvrp
+
+import htrd_sim as htrd
+from scenarios.travel.metrics import travel_of
+
+_WHOLE_UNITS = {"round": 1, "dimacs": 10, "none": 1000}  # PyVRP counts in whole numbers
+
+
+def solve(scenario, seconds, seed):
+    """The plan, and the iterations that it took. Building the model is outside PyVRP's time."""
+    result = pyvrp.solve(_model(scenario), stop=pyvrp.stop.MaxRuntime(seconds), seed=seed, collect_stats=False)
+    tours = [
+        {"stops": [{"at": scenario.customers[activity.idx].id} for activity in route if activity.is_client()]}
+        for route in result.best.routes()
+    ]
+    return htrd.Plan(tours=tours), result.num_iterations
+
+
+def _model(scenario):
+    units = _WHOLE_UNITS[scenario.travel.rounding]
+    km = np.rint(travel_of(scenario).table("truck").km * units).astype(np.int64)
+    timed = any(customer.window for customer in scenario.customers)
+
+    def window(interval):
+        return {"tw_early": round(interval[0] * units), "tw_late": round(interval[1] * units)} if timed else {}
+
+    # Loads are scaled with the distances, as PyVRP's own reader does, so that its penalties keep their balance.
+    clients = [
+        pyvrp.Client(
+            number,
+            delivery=[round(customer.demand * units)],
+            service_duration=round(customer.service * units),
+            **window(customer.window or scenario.horizon),
+        )
+        for number, customer in enumerate(scenario.customers, start=1)
+    ]
+    capacity = [round(scenario.truck.capacity * units)]
+    trucks = pyvrp.VehicleType(scenario.truck.count or len(clients), capacity, **window(scenario.horizon))
+    locations = [pyvrp.Location(place.x, place.y) for place in scenario.places]
+    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0, **window(scenario.horizon))], [trucks], [km], [km])
