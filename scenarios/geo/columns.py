@@ -12,6 +12,7 @@ from scenarios.geo.sheet import Sheet
 from scenarios.geo.text import as_text, keyword
 
 _BRACKETS = re.compile(r"[(\[].*[)\]]")
+_CLOCK = re.compile(r"(?<![\d:])\d?\d:\d\d")
 _MISSPELLED = 0.8  # difflib's ratio
 _CHOSEN, _EXACT, _ALIAS, _HINT = range(4)
 
@@ -65,6 +66,7 @@ def match_columns(sheet: Sheet, role: Role, reading: Reading) -> dict[str, Colum
             )
     if unused:
         reading.notes.append(f"{sheet.source}: columns passed over: {some(unused, 12)}.")
+        _note_unread_times(sheet, used, {field.name for field in wanted}, reading)
     return columns
 
 
@@ -91,9 +93,39 @@ def _chosen_columns(sheet: Sheet, role: Role, reading: Reading) -> dict[str, lis
         found = [entry for entry in titles if entry[1] == as_text(title)]
         found = found or [entry for entry in titles if keyword(entry[1]) == keyword(title) != ""]
         if found or keyword(title) in ("", "none"):
-            chosen[field.name] = [Column(position, name, unit or _own_unit(name, field)) for position, name in found]
+            columns = [Column(position, name, unit or _own_unit(name, field)) for position, name in found]
+            if unit and keyword(key.rpartition(".")[2]) == keyword(field.name):
+                columns = [_in_its_own_unit(column, field, sheet, reading) for column in columns]
+            chosen[field.name] = columns
             reading.columns_used.add(key)
     return chosen
+
+
+def _in_its_own_unit(column: Column, field: Field, sheet: Sheet, reading: Reading) -> Column:
+    """`demand_kg` is also the field's name, so it does not overrule a unit that the file states."""
+    stated = _own_unit(column.title, field) or sheet.units.get(column.position)
+    if stated in field.units:
+        return column._replace(unit=stated)
+    if _BRACKETS.search(column.title):
+        stem = field.name.partition("_")[0]
+        others = " or ".join(f"{stem}_{unit}" for unit in ("g", "t", "lb", "h", "s") if unit in field.units)
+        reading.notes.append(
+            f"{sheet.source}: {column.title!r} is read in {column.unit}. For another unit, give it as {others}."
+        )
+    return column
+
+
+def _note_unread_times(sheet: Sheet, used: set[int], missing: set[str], reading: Reading) -> None:
+    """Titles such as From or Hours could mean other things, but a plan that ignores them looks sound."""
+    if {"window_start", "window_end"} & missing:
+        remedy = 'windows, give --column "window_start=TITLE" --column "window_end=TITLE", or "window=TITLE" for both'
+    elif "open" in missing:
+        remedy = 'the hours in which trucks may enter, give --column "open=TITLE"'
+    else:
+        return
+    timed = {position for row in sheet.rows for position, cell in enumerate(row.cells) if _CLOCK.match(as_text(cell))}
+    if titles := [title for position, title in enumerate(sheet.header) if title and position in timed - used]:
+        reading.notes.append(f"{sheet.source}: the times in {some(titles)} are not used. If they are {remedy}.")
 
 
 def _own_unit(title: Any, field: Field) -> str | None:

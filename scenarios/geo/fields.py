@@ -16,6 +16,7 @@ KG = _units(
         "g gram grams": 0.001,
         "t tonne tonnes": 1000,
         "lb lbs pound pounds": 0.45359237,
+        "oz ounce ounces": 0.45359237 / 16,
     }
 )
 SECONDS = _units({"min mins minute minutes mi m": 60, "h hr hrs hour hours": 3600, "s sec secs second seconds": 1})
@@ -63,7 +64,7 @@ FIELDS: dict[Role, tuple[Field, ...]] = {
             TIME_UNITS,
             "latest latesttime duetime endtime timeto deliveryto deadline",
         ),
-        Field("window", "window timewindow deliverywindow", TIME_UNITS),
+        Field("window", "window timewindow deliverywindow", TIME_UNITS, "timeslot deliveryslot"),
         _SERVICE,
         Field("served_by", "servedby"),
     ),
@@ -82,7 +83,7 @@ FIELDS: dict[Role, tuple[Field, ...]] = {
         _NAME,
         _WKT,
         Field("ban", "ban bantype"),
-        Field("open", "open", TIME_UNITS, "openhours deliveryhours accesshours"),
+        Field("open", "open", TIME_UNITS, "openhours deliveryhours deliveryh accesshours accesshou"),
     ),
 }
 

@@ -22,7 +22,7 @@ def read_customers(table: Table) -> list[Fields]:
     if not table.rows:
         table.note("holds no customers.")
     elif "demand_kg" not in table.columns:
-        table.note("has no column demand_kg, so every order weighs nothing.")
+        table.note('has no column demand_kg, so every order weighs nothing. To use one: --column "demand_kg=TITLE".')
     return [
         {
             **labels,

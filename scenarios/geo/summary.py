@@ -1,9 +1,10 @@
 """What `build` tells about the scenario that it made."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from scenarios.access import Access, overlap
 from scenarios.clock import format_clock
 from scenarios.geo.reading import counted, some
 from scenarios.layout import layout_of
@@ -56,7 +57,17 @@ def summarise(scenario: Scenario, sources: Mapping[str, str], notes: Sequence[st
         for subject, text in _facts(scenario).items()
     }
     rules = {zone.id: _rule(zone) for zone in scenario.zones}
-    return Summary(read, list(notes), members, impossible_customers(scenario), rules)
+    return Summary(read, [*notes, *_depot_notes(scenario)], members, impossible_customers(scenario), rules)
+
+
+def _depot_notes(scenario: Scenario) -> Iterator[str]:
+    """A depot in an entry zone binds every tour, wherever its customers are."""
+    access = Access(scenario)
+    hours = overlap(access.presence(0), [scenario.horizon])
+    if hours != [scenario.horizon]:
+        zones = some([zone.id for zone in access.zones(0, "entry")])
+        effect = f"trucks can leave and return only {', '.join(map(_span, hours))}" if hours else "no truck can leave"
+        yield f"The depot lies in {zones}, so {effect}. If that is not meant, move it or change the zone's hours."
 
 
 def _facts(scenario: Scenario) -> dict[str, str]:

@@ -39,6 +39,7 @@ HIGHWAYS = _USABLE | {"steps", "elevator", "corridor", "construction", "proposed
 
 _ADMITTING = {"yes", "permissive", "designated", "official", "destination", "delivery", "none", "true", "1"}
 _ALONG, _AGAINST, _BY_TURNS = {"yes", "true", "1"}, {"-1", "reverse"}, {"reversible"}
+_ONE_WAY_WORDS = _ALONG | _AGAINST | _BY_TURNS | {"", "no", "false", "0", "alternating", "unknown"}
 _STOP_BOTH = {"stile", "turnstile", "full-height_turnstile", "kissing_gate", "wall", "fence"}
 _STOP_TRUCKS = _STOP_BOTH | {"bollard", "block", "jersey_barrier", "cycle_barrier", "bus_trap", "planter", "chain"}
 
@@ -93,6 +94,10 @@ def passes(barrier: Tags, vehicle: str, day: Day) -> bool:
         by_default = _word(barrier, "barrier") not in _STOP_TRUCKS
         return bool(as_hours(_access(barrier, _TRUCK_MODES, "forward", by_default, day)))
     return all_day(_access(barrier, _ROBOT_MODES, "forward", _word(barrier, "barrier") not in _STOP_BOTH, day))
+
+
+def has_unknown_one_way(tags: Tags) -> bool:
+    return not _values(_word(tags, "oneway")) <= _ONE_WAY_WORDS
 
 
 def is_public(tags: Tags) -> bool:

@@ -22,7 +22,13 @@ _COLUMNS = {"motor_vehi": "motor_vehicle", "one_way": "oneway"} | {
     spelling: key for key in _WANTED for spelling in (key, key.replace(":", "_"))
 }
 _HSTORE = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
-_GEOFABRIK = {"oneway": {"F": "yes", "T": "-1", "B": "no"}, "bridge": {"F": "no"}, "tunnel": {"F": "no"}}
+_FLAGS = {"Y": "yes", "N": "no"}
+_GIS_WORDS = {
+    "oneway": _FLAGS | {"FT": "yes", "TF": "-1", "B": "no"},
+    "bridge": _FLAGS | {"F": "no"},
+    "tunnel": _FLAGS | {"F": "no"},
+}
+_GEOFABRIK_ONE_WAY = {"F": "yes", "T": "-1"}  # elsewhere these could be false and true
 
 
 class Feature(NamedTuple):
@@ -68,9 +74,9 @@ def read_frame(frame: "GeoDataFrame") -> list[Feature]:
             "on Earth. Set the system that it was drawn in."
         )
     features = list(map(Feature, (f"row-{row}" for row in range(1, len(frame) + 1)), _tags(frame), shapes))
+    like_geofabrik = any("fclass" in tags or tags.get("oneway") == "B" for _, tags, _ in features)
     for feature, dimensions in zip(features, shapely.get_dimensions(shapes), strict=True):
-        if "fclass" in feature.tags:
-            _translate_geofabrik(feature.tags)
+        _translate(feature.tags, like_geofabrik)
         if dimensions == 1 and "other_tags" not in frame and not any(key in feature.tags for key in _NOT_STREETS):
             feature.tags.setdefault("highway", "road")
     return features
@@ -110,8 +116,12 @@ def _text(value: Any, key: str) -> str:
     return text.lower() if key in ("highway", "area", "amenity", "parking") else text
 
 
-def _translate_geofabrik(tags: dict[str, str]) -> None:
-    tags.setdefault("highway", tags["fclass"].split("_grade")[0])
-    for key, words in _GEOFABRIK.items():
+def _translate(tags: dict[str, str], like_geofabrik: bool) -> None:
+    """From the codes of GIS layers to OpenStreetMap's words."""
+    if "fclass" in tags:
+        tags.setdefault("highway", tags["fclass"].split("_grade")[0])
+    if like_geofabrik and tags.get("oneway") in _GEOFABRIK_ONE_WAY:
+        tags["oneway"] = _GEOFABRIK_ONE_WAY[tags["oneway"]]
+    for key, words in _GIS_WORDS.items():
         if key in tags:
-            tags[key] = words.get(tags[key], tags[key])
+            tags[key] = words.get(tags[key].upper(), tags[key])

@@ -9,7 +9,7 @@ import shapely
 
 from scenarios.errors import InputError
 from scenarios.files import FilePath
-from scenarios.streets.access import is_public, level, passes
+from scenarios.streets.access import has_unknown_one_way, is_public, level, passes
 from scenarios.streets.conditions import Day
 from scenarios.streets.junctions import join_lines
 from scenarios.streets.sources import Feature, read_frame, read_pbf
@@ -99,6 +99,12 @@ def _notes(features: list[Feature], ways: list[Way], day: Day) -> list[str]:
     if unknown := unknown_kinds(features):
         kinds = ", ".join(repr(kind) for kind, _ in unknown.most_common(5))
         notes.append(f"Streets: passed over {unknown.total()} lines whose 'highway' is unknown: {kinds}.")
+    if unread := [way.tags["oneway"] for way in ways if has_unknown_one_way(way.tags)]:
+        values = ", ".join(map(repr, sorted(set(unread))[:5]))
+        notes.append(
+            f"Streets: {len(unread)} count as two-way, as their 'oneway' is unknown: {values}. "
+            "Write yes, no, or -1 for against the line's direction."
+        )
     if timed := sum(way.truck.hours is not None for way in ways):
         notes.append(
             f"Streets: {timed} admit trucks only at certain hours on {day.name.title()}s. The map's zones hold those "

@@ -126,3 +126,39 @@ def test_a_service_time_without_a_unit_is_asked_for():
     assert built(path, columns={"service_min": "service_time"}).customers[0].service == 0.1
     assert built(path, columns={"service_h": "service_time"}).customers[0].service == 6
     assert "minutes and seconds" in refusal(one_customer(service_min="05:00"))
+
+
+@pytest.mark.parametrize(
+    ("key", "title", "kg"),
+    [
+        ("demand_kg", "Parcel (lb)", 2 * 0.45359237),
+        ("customers.demand_kg", "Paino_g", 0.002),
+        ("demand_kg", "Parcel [oz]", 0.45359237 / 8),
+        ("demand_t", "Parcel (kg)", 2000),
+    ],
+)
+def test_a_mapped_column_keeps_its_unit_unless_another_is_asked_for(key, title, kg):
+    assert built(one_customer(**{title: "2"}), columns={key: title}).customers[0].demand == pytest.approx(kg)
+
+
+def test_a_mapped_column_keeps_the_unit_in_the_row_below():
+    path = saved("id,lon,lat,Purku\n,deg,deg,s\nA,24.94,60.17,90\n")
+    assert built(path, columns={"service_min": "Purku"}).customers[0].service == pytest.approx(0.025)
+
+
+def test_a_mapped_column_with_an_unknown_unit_gets_a_note():
+    said = notes(one_customer(**{"Weight (tons)": "2"}), columns={"demand_kg": "Weight (tons)"})
+    assert "'Weight (tons)' is read in kg. For another unit, give it as demand_g or demand_t or demand_lb" in said
+
+
+def test_times_that_could_be_windows_are_pointed_out():
+    path = one_customer(From="9:00", To="10:30", Street="Katu 1")
+    assert "the times in 'From', 'To' are not used. If they are windows, give --column" in notes(path)
+    assert "not used" not in notes(one_customer(window="9:00-10:30", Ordered="7:12"))
+
+
+def test_times_that_could_be_a_zones_hours_are_pointed_out():
+    zones = saved("wkt;Hours\nPOLYGON((24.94 60.16, 24.95 60.16, 24.95 60.17, 24.94 60.16));06:00-11:00\n", "zones.csv")
+    assert "the times in 'Hours' are not used. If they are the hours in which trucks may enter" in notes(
+        zones=zones, crs=4326
+    )

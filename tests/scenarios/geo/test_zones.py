@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from scenarios.layout import to_shape
-from tests.scenarios.geo.samples import built, built_with_summary, refusal, saved
+from tests.scenarios.geo.samples import built, built_with_summary, notes, refusal, saved
 
 CORE = shapely.box(24.94, 60.1675, 24.946, 60.171)  # holds 007, 7 and H1
 
@@ -93,3 +93,16 @@ def test_the_summary_says_who_cannot_be_served_and_why():
     assert summary.impossible.keys() == {"7", "C3"}
     assert "2 kg over the robot capacity" in summary.impossible["7"]
     assert "zone 'park' is closed" in summary.impossible["C3"]
+
+
+@pytest.mark.parametrize(
+    ("hours", "effect"),
+    [
+        ("never", "no truck can leave"),
+        ("06:00-11:00", "trucks can leave and return only 08:00-11:00"),
+        ("always", None),
+    ],
+)
+def test_a_depot_in_an_entry_zone_gets_a_note(hours, effect):
+    said = notes(zones=zones(shapely.box(24.92, 60.16, 24.935, 60.18), id=["Z"], open=[hours]))
+    assert f"The depot lies in 'Z', so {effect}." in said if effect else "depot" not in said

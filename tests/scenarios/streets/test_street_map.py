@@ -35,11 +35,30 @@ def metres(source, *points, vehicle="truck", **options):
         ({"highway": "residential", "other_tags": '"lit"=>"yes","oneway"=>"yes"'}, (1000, 1600)),
         ({"fclass": "residential", "oneway": "T"}, (1600, 1000)),
         ({"fclass": "footway", "oneway": "B"}, (1600, 1600)),
+        ({"oneway": "Y"}, (1000, 1600)),
+        ({"oneway": "FT"}, (1000, 1600)),
+        ({"oneway": "tf"}, (1600, 1000)),
         ({"waterway": "river"}, (1600, 1600)),
     ],
 )
 def test_tags_are_read_as_other_tools_write_them(tags, expected):
     assert metres(layer((STRAIGHT, tags), BYPASS), *STRAIGHT) == expected
+
+
+def test_geofabriks_codes_are_known_without_its_fclass():
+    lines = layer((STRAIGHT, {"oneway": "F"}), (BYPASS[0], {"oneway": "B"}))
+    assert metres(lines, *STRAIGHT) == (1000, 1600)
+
+
+@pytest.mark.parametrize("no", ["F", "N"])
+def test_trucks_stop_on_a_street_that_is_marked_as_no_tunnel(no):
+    assert metres(layer((STRAIGHT, {"tunnel": no})), (100, 0), (600, 0)) == (500, 500)
+
+
+@pytest.mark.parametrize("value", ["ja", "T", 2])
+def test_an_unknown_one_way_value_gets_a_note(value):
+    (note,) = read_streets(layer((STRAIGHT, {"oneway": value}))).notes
+    assert f"1 count as two-way, as their 'oneway' is unknown: '{value}'" in note
 
 
 def test_robots_do_not_take_the_steps():
