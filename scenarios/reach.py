@@ -5,6 +5,7 @@ Every verdict is a proof: it rests on lower bounds that hold whatever else the t
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -12,18 +13,23 @@ from scenarios.access import Access, overlap
 from scenarios.clock import format_clock
 from scenarios.record import TOLERANCE
 from scenarios.scenario import Customer, Scenario
-from scenarios.travel.base import Floats
+from scenarios.travel.base import Floats, Spokes, Table, Vehicle
 from scenarios.travel.metrics import travel_of
 
-Rows = Callable[[Floats, range], Floats]
+Legs = Callable[[Scenario, Vehicle, range], Spokes]
 
 
-def impossible_customers(scenario: Scenario) -> dict[str, str]:
-    """The reason for each customer, by id, who cannot be served even as the only one."""
+def impossible_customers(scenario: Scenario, *, whole_tables: bool = True) -> dict[str, str]:
+    """The reason for each customer, by id, who cannot be served even as the only one.
+
+    A caller that has no use for the `whole_tables` of distances is spared them where possible.
+    """
     first = 1 + len(scenario.sites)
-    reasons = Reach(scenario, _direct).reasons(list(range(first, first + len(scenario.customers))))
-    if reasons and not (keeps_triangle_inequality(scenario, "truck") and keeps_triangle_inequality(scenario, "robot")):
-        reasons = Reach(scenario, _shortest).reasons(list(reasons))
+    direct = _from_tables if whole_tables else _direct
+    reasons = Reach(scenario, direct).reasons(list(range(first, first + len(scenario.customers))))
+    by_distance = any(not _overweight(scenario.customers[p - first], scenario.truck.capacity, "truck") for p in reasons)
+    if by_distance and not keeps_triangle_inequality(scenario, "truck"):
+        reasons = Reach(scenario, partial(_shortest, direct)).reasons(list(reasons))
     return {scenario.customers[place - first].id: reason for place, reason in reasons.items()}
 
 
@@ -34,29 +40,43 @@ def keeps_triangle_inequality(scenario: Scenario, vehicle: str) -> bool:
     return vehicle == "robot" or all(zone.ban != "entry" for zone in scenario.zones)
 
 
-def _direct(table: Floats, origins: range) -> Floats:
-    return table[origins.start : origins.stop]
+def _from_tables(scenario: Scenario, vehicle: Vehicle, places: range) -> Spokes:
+    return travel_of(scenario).table(vehicle).spokes(places)
 
 
-def _shortest(table: Floats, origins: range) -> Floats:
+def _direct(scenario: Scenario, vehicle: Vehicle, places: range) -> Spokes:
+    return travel_of(scenario).spokes(vehicle, places)
+
+
+def _shortest(direct: Legs, scenario: Scenario, vehicle: Vehicle, places: range) -> Spokes:
+    """By way of any other places."""
+    if not places or keeps_triangle_inequality(scenario, vehicle):
+        return direct(scenario, vehicle, places)
     from scipy.sparse.csgraph import csgraph_from_dense, dijkstra  # slow to import, and seldom needed
 
-    graph = csgraph_from_dense(np.ascontiguousarray(table), null_value=np.inf)
-    return dijkstra(graph, indices=list(origins)).reshape(len(origins), len(table))
+    def rows(legs: Floats) -> Floats:
+        graph = csgraph_from_dense(np.ascontiguousarray(legs), null_value=np.inf)
+        return dijkstra(graph, indices=list(places)).reshape(len(places), len(legs))
+
+    def table(km: Floats, time: Floats) -> Table:
+        least = rows(km)
+        return Table(least, least if whole.time is whole.km else rows(time), whole.pace)
+
+    whole = travel_of(scenario).table(vehicle)
+    return table(whole.km, whole.time), table(whole.km.T, whole.time.T)
 
 
 class Reach:
     """Earliest times and least distances. Arrays by site have a row for each site and a column for each place."""
 
-    def __init__(self, scenario: Scenario, rows: Rows = _direct) -> None:
+    def __init__(self, scenario: Scenario, legs: Legs = _from_tables) -> None:
         self.scenario, self.access = scenario, Access(scenario)
         sites = range(1, 1 + len(scenario.sites))
-        truck, robot = travel_of(scenario).table("truck"), travel_of(scenario).table("robot")
-        self.truck_arrival = scenario.horizon[0] + rows(truck.time, range(1))[0] * truck.pace
-        self.truck_return = rows(truck.time.T, range(1))[0] * truck.pace
-        rows = _direct if keeps_triangle_inequality(scenario, "robot") or not sites else rows
-        self.km_out, self.km_back = rows(robot.km, sites), rows(robot.km.T, sites)
-        self._time_out, self._time_back, self._pace = rows(robot.time, sites), rows(robot.time.T, sites), robot.pace
+        out, back = legs(scenario, "truck", range(1))
+        self.truck_arrival, self.truck_return = scenario.horizon[0] + out.hours[0], back.hours[0]
+        out, back = legs(scenario, "robot", sites)
+        self.km_out, self.km_back = out.km, back.km
+        self._time_out, self._time_back, self._pace = out.time, back.time, out.pace
         battery, use = scenario.robot.battery, scenario.robot.energy_per_km
         self.range = (battery + TOLERANCE) / use if battery is not None and use else 1e300
         self._describe_sites(sites)

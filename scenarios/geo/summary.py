@@ -57,7 +57,8 @@ def summarise(scenario: Scenario, sources: Mapping[str, str], notes: Sequence[st
         for subject, text in _facts(scenario).items()
     }
     rules = {zone.id: _rule(zone) for zone in scenario.zones}
-    return Summary(read, [*notes, *_depot_notes(scenario)], members, impossible_customers(scenario), rules)
+    impossible = impossible_customers(scenario, whole_tables=False)
+    return Summary(read, [*notes, *_depot_notes(scenario)], members, impossible, rules)
 
 
 def _depot_notes(scenario: Scenario) -> Iterator[str]:

@@ -48,6 +48,14 @@ class Table(NamedTuple):
     def hours(self) -> Floats:
         return self.time * self.pace
 
+    def spokes(self, places: range) -> "Spokes":
+        rows = slice(places.start, places.stop)
+        return Table(self.km[rows], self.time[rows], self.pace), Table(self.km.T[rows], self.time.T[rows], self.pace)
+
+
+Spokes = tuple[Table, Table]
+"""The legs from a few places to all, and from all to them. Both have a row for each of the few."""
+
 
 class ZoneShares(NamedTuple):
     """Where each truck leg meets the entry zones that hold its ends, as shares of the leg.
@@ -84,6 +92,10 @@ class Travel(ABC):
     @abstractmethod
     def table(self, vehicle: Vehicle) -> Table:
         """Callers must not write to it. The diagonal is zero."""
+
+    def spokes(self, vehicle: Vehicle, places: range) -> Spokes:
+        """A part of the table, which a metric may find without the whole."""
+        return self.table(vehicle).spokes(places)
 
     @abstractmethod
     def zone_shares(self) -> ZoneShares | None:

@@ -77,11 +77,12 @@ class Router:
                 return self._edges[np.searchsorted(self._keys, way[:-1] * self._size + way[1:])]
         return None
 
-    def weights(self, sources: Ints, sinks: Ints) -> Floats:
-        """The weight of the shortest way from each source to each sink."""
+    def weights(self, sources: Ints, sinks: Ints, *, backward: bool = False) -> Floats:
+        """The weight of the shortest way from each source to each sink; `backward`, against the edges' direction."""
+        matrix = self._matrix.T.tocsr() if backward else self._matrix
         table = np.empty((len(sources), len(sinks)))
         for rows in self.batches(len(sources)):
-            table[rows] = dijkstra(self._matrix, indices=sources[rows])[:, sinks]
+            table[rows] = dijkstra(matrix, indices=sources[rows])[:, sinks]
         return table
 
     def trees(self, sources: Ints) -> tuple[Ints, Ints]:

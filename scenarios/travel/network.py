@@ -50,6 +50,10 @@ class Network:
         nodes = np.concatenate([self._nodes[[source]], *map(self._nodes_along, edges)])
         return self.lines.points[nodes[~self.lines.on_outline[nodes]]]  # those lie on straight stretches
 
+    def there_and_back(self, sources: Ints, sinks: Ints, allowed: Bools | None = None) -> Floats:
+        """Two tables of weights with a row for each source: of the ways to the sinks, and of those from them."""
+        return np.array([self.router(allowed).weights(sources, sinks, backward=backward) for backward in (False, True)])
+
     def components(self, allowed: Bools | None = None) -> Ints:
         """For each segment, the part of the network from which it can be reached and to which it leads back.
 

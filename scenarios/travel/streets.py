@@ -1,13 +1,14 @@
 """The streets metric: shortest ways along the trucks' and the robots' networks."""
 
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
-from scenarios.travel.base import Floats, Vehicle, rounded
+from scenarios.travel.base import Floats, Spokes, Table, Vehicle, rounded
 from scenarios.travel.districts import weights_between
 from scenarios.travel.graph import Ways
 from scenarios.travel.lines import Lines
@@ -42,6 +43,21 @@ class StreetTravel(PathTravel):
             )
         self.joined = cache(self._join)
         self._km = cache(self._measure_all)
+
+    def spokes(self, vehicle: Vehicle, places: range) -> Spokes:
+        network = self.joined(vehicle).network
+        km = np.empty((2, len(places), len(network.stops)))
+        if vehicle == "robot" or not self.entry_zones:
+            km[:] = network.there_and_back(network.stops[places], network.stops)
+        else:
+            held = self.obstacles.held
+            for (row, place), group in product(enumerate(places), self.obstacles.groups):
+                allowed = held[place] | held[group[0]]
+                km[:, [row], group] = network.there_and_back(network.stops[[place]], network.stops[group], allowed)[
+                    :, 0
+                ]
+        out, back = rounded(km, self.scenario.travel.rounding)
+        return Table(out, out, 1 / self.speed[vehicle]), Table(back, back, 1 / self.speed[vehicle])
 
     def _find_path(self, vehicle: Vehicle, origin: int, destination: int, via: Via) -> Floats | None:
         if via:

@@ -23,6 +23,7 @@ def places(points):
 def check_contract(scenario):
     travel = travel_of(scenario)
     interiors = [shapely.geometry.shape(dict(zone.geometry)).buffer(-1e-5) for zone in scenario.zones]
+    check_spokes(travel)
     pairs = itertools.product(range(len(scenario.places)), repeat=2)
     for (origin, destination), vehicle in itertools.product(pairs, ("truck", "robot")):
         leg, path = travel.leg(vehicle, origin, destination), travel.path(vehicle, origin, destination)
@@ -36,6 +37,14 @@ def check_contract(scenario):
             assert np.linalg.norm(np.diff(path, axis=0), order, axis=1).sum() == pytest.approx(leg.km)
         if vehicle == "truck" and 0 < leg.km < math.inf:
             check_path(leg, shapely.LineString(path), interiors)
+
+
+def check_spokes(travel):
+    for vehicle, places in itertools.product(("truck", "robot"), (range(1), range(1, 2), range(1, 1))):
+        out, back = travel.spokes(vehicle, places)
+        hours = travel.table(vehicle).hours
+        assert out.hours == pytest.approx(hours[places], abs=1e-7)
+        assert back.hours == pytest.approx(hours.T[places], abs=1e-7)
 
 
 def check_shares(travel, leg, origin, destination):
