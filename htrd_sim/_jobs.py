@@ -8,9 +8,9 @@ import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from itertools import islice
-from numbers import Integral
 from typing import Any, TypeVar
 
+from scenarios.checks import whole
 from scenarios.errors import InputError
 
 Job = TypeVar("Job")
@@ -45,8 +45,8 @@ def run_jobs(
 
 
 def check_workers(workers: object) -> None:
-    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1):
-        raise InputError(f"workers: {workers!r} is not allowed. Give a whole number of at least 1, or leave it out.")
+    if workers is not None:
+        whole("workers", workers, 1)
 
 
 def cores() -> int:

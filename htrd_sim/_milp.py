@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from scenarios.checks import check_type
 from scenarios.files import FilePath
 from scenarios.scenario import Scenario
 
@@ -17,4 +18,5 @@ def write_model(
     """
     from optimizer.milp import write_arcs
 
+    check_type("scenario", scenario, Scenario, "Use read_scenario(path).")
     write_arcs(scenario, path, inequalities=inequalities, copies=copies)

@@ -26,7 +26,7 @@ _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
 def read_text(path: FilePath) -> str:
     """UTF-8, UTF-16 or UTF-32, with or without a mark; or else Western text in Windows-1252."""
     try:
-        raw = Path(path).read_bytes()
+        raw = _as_path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name and the folder.") from None
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None) or _unmarked_encoding(raw)
@@ -35,6 +35,12 @@ def read_text(path: FilePath) -> str:
     except UnicodeDecodeError as error:
         line = error.object[: error.start].decode(encoding, errors="replace").count("\n") + 1
         raise InputError(f"{path}: line {line}: is not text in a known encoding. Save the file as UTF-8.") from None
+
+
+def _as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path: a file's name is needed, not a {type(path).__name__}. Give text or a Path.")
+    return Path(path)
 
 
 def _unmarked_encoding(raw: bytes) -> str:
@@ -48,7 +54,7 @@ def _unmarked_encoding(raw: bytes) -> str:
 
 def check_writable(path: FilePath) -> None:
     """Fail before long work, not after it."""
-    target = Path(path)
+    target = _as_path(path)
     try:
         is_folder = target.is_dir()
         folder = next((parent for parent in target.absolute().parents if parent.exists()), target)

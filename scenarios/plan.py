@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from scenarios.errors import InputError, nearest
-from scenarios.record import Flag, Id, Number, Point, Record, Time
+from scenarios.record import Flag, Id, Number, Point, Record, Time, in_given_order
 from scenarios.scenario import Scenario
 
-Trip = Annotated[tuple[Id, ...], Field(min_length=1)]
+_ORDERED = BeforeValidator(in_given_order)
+Trip = Annotated[tuple[Id, ...], Field(min_length=1), _ORDERED]
 
 
 class Stop(Record):
@@ -21,16 +22,16 @@ class Stop(Record):
 
     at: Id
     recover: Flag = False
-    launch: tuple[Id, ...] = ()
+    launch: Annotated[tuple[Id, ...], _ORDERED] = ()
     dispatch: tuple[Trip, ...] = ()
-    via: tuple[Point, ...] = ()
+    via: Annotated[tuple[Point, ...], _ORDERED] = ()
 
 
 class Tour(Record):
     """One truck's day. The depot is implied at both ends; without `leave` the truck sets off at the horizon's start."""
 
     leave: Time | None = None
-    stops: tuple[Stop, ...]
+    stops: Annotated[tuple[Stop, ...], _ORDERED]
 
 
 class Unserved(Record):

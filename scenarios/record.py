@@ -1,5 +1,6 @@
 """The immutable, validated base of everything in a scenario or plan, and the field types they share."""
 
+import reprlib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
@@ -66,6 +67,17 @@ def _whole(value: Any) -> Any:
     return value
 
 
+def _plain_flag(value: Any) -> Any:
+    return bool(value) if isinstance(value, np.bool_) else value
+
+
+def in_given_order(value: Any) -> Any:
+    """A set would be read in an order that changes from run to run."""
+    if isinstance(value, set | frozenset):
+        raise ValueError(f"{reprlib.repr(value)} is a set, which has no order. Write a list in [brackets].")
+    return value
+
+
 def _hours(value: Any) -> Any:
     return parse_clock(value) if isinstance(value, str) else value
 
@@ -86,7 +98,7 @@ def _not_blank(text: str) -> str:
 HUGE = 1e12  # beyond this, a float cannot tell values one tolerance apart from rounding noise by far
 
 Id = Annotated[str, Field(strict=True), AfterValidator(_not_blank)]
-Flag = Annotated[bool, Field(strict=True)]
+Flag = Annotated[bool, Field(strict=True), BeforeValidator(_plain_flag)]
 Number = Annotated[float, Field(strict=True, ge=-HUGE, le=HUGE)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=HUGE)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=HUGE)]

@@ -1,5 +1,6 @@
 """Pydantic's errors in plain words: the record, the value and the remedy."""
 
+import math
 import reprlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, get_args
@@ -10,7 +11,6 @@ from scenarios.errors import InputError, suggest
 
 _MOST_PROBLEMS = 50
 _WANTED = {
-    "finite_number": "a finite number",
     "float_type": "a number, without quotes",
     "int_type": "a whole number, without quotes",
     "bool_type": "true or false",
@@ -50,6 +50,10 @@ def _describe(fault: Mapping[str, Any], model: Any) -> tuple[Sequence[str | int]
         return place[:-1], [f"the key {place[-1]!r} is missing. Add it."]
     if kind == "value_error":
         return place, str(context["error"]).splitlines()
+    if kind == "finite_number" or (kind == "less_than_equal" and fault["input"] == math.inf):
+        return place, [
+            f"{fault['input']} is not allowed. Write a finite number, or null where that means no limit or no way."
+        ]
     value = "null" if fault["input"] is None else reprlib.repr(fault["input"])
     if kind in _WANTED:
         wanted = _WANTED[kind].format(**context) if context and "{braces}" not in _WANTED[kind] else _WANTED[kind]

@@ -13,7 +13,7 @@ from htrd_sim._audit.warnings import warnings
 from htrd_sim._replay.course import lay_out
 from htrd_sim._replay.day import replay
 from htrd_sim._replay.journal import Journal
-from scenarios.errors import InputError
+from scenarios.checks import check_type
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.travel.base import Floats
@@ -109,18 +109,19 @@ def audit(scenario: Scenario, plan: Plan) -> Audit:
     return Audit(scenario, plan, replay(lay_out(scenario, plan)))
 
 
+def restated(result: Audit, **claims: Any) -> Audit:
+    """The audit of the same tours with another `cost` or `made`, which takes no second replay."""
+    return Audit(result.scenario, result.plan.replace(**claims), result._journal)
+
+
 def leg_path(result: Audit, leg: int) -> tuple[Floats, Floats]:
     """For a `leg` of `Audit.activities`: its corners on the plane, and the share of the leg covered at each."""
     return path_of(result.scenario, result._journal.course.ways[leg])
 
 
-def check_arguments(scenario: object, plan: object) -> None:
-    for name, value, wanted, remedy in (
-        ("scenario", scenario, Scenario, "Use read_scenario(path)."),
-        ("plan", plan, Plan, "Use read_plan(path, scenario), or the .plan of a result."),
-    ):
-        if not isinstance(value, wanted):
-            raise InputError(f"{name}: a {wanted.__name__} is needed, not a {type(value).__name__}. {remedy}")
+def check_arguments(scenario: object, plan: object, plan_name: str = "plan") -> None:
+    check_type("scenario", scenario, Scenario, "Use read_scenario(path).")
+    check_type(plan_name, plan, Plan, "Use read_plan(path, scenario), or the .plan of a result.")
 
 
 def located(scenario: Scenario, journal: Journal, fault: Fault) -> Violation:

@@ -15,6 +15,9 @@ from htrd_sim._cli.options import (
     check_output,
     load_both,
 )
+from scenarios.errors import InputError
+
+_OTHER_TABLES = (".xlsx", ".xls", ".ods", ".json", ".parquet", ".tsv")
 
 
 def command(
@@ -32,6 +35,8 @@ def command(
     from scenarios.formats.spreadsheet import write_csv
 
     check_output(events, scenario, plan)
+    if events is not None and events.suffix.lower() in _OTHER_TABLES:
+        raise InputError(f"{events}: the event log is written as CSV, not as {events.suffix}. End the name in .csv.")
     result = audit(*load_both(scenario, plan, rounding))
     if events is not None:
         write_csv(result.events, events)

@@ -15,6 +15,8 @@ from htrd_sim._cli.options import (
     check_output,
     load_scenario,
 )
+from scenarios.errors import InputError
+from scenarios.files import write_text
 
 if TYPE_CHECKING:
     from htrd_sim._solve import Result
@@ -33,7 +35,9 @@ def _spread(flag: str) -> Any:
 
 def command(
     scenario: ScenarioArgument,
-    plan: Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="The plan to write.")] = None,
+    plan: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="PLAN", help="The plan to write: JSON or .sol.")
+    ] = None,
     seconds: Annotated[float | None, _option("--seconds", "S", "The time limit.", "suits the size")] = None,
     iterations: Annotated[int | None, _option("--iterations", "N", "Instead of a time limit; repeatable.")] = None,
     seed: SeedOption = 0,
@@ -65,10 +69,12 @@ def command(
 ) -> None:
     """Plan a scenario, and audit the plan. Ctrl-C keeps the best plan so far."""
     from htrd_sim._solve import solve
-    from scenarios.formats.io import read_plan, write_plan
+    from scenarios.formats.io import read_plan
 
     check_output(plan, scenario)
     check_output(model, scenario, start)
+    if plan is not None and model is not None and plan.resolve() == model.resolve():
+        raise InputError(f"{plan}: is named for both the plan and the model. Give each a name of its own.")
     problem = load_scenario(scenario, rounding)
     first = None if start is None else read_plan(start, problem)
     if model is not None:
@@ -76,6 +82,8 @@ def command(
 
         write_model(problem, model, inequalities=inequalities or "all", copies=copies)
         output.note(f"Wrote the model to {model}")
+        if method != "milp":
+            inequalities = copies = None  # they were meant for the file
     spreads = {
         "travel_cv": travel_cv,
         "robot_travel_cv": robot_travel_cv,
@@ -101,13 +109,29 @@ def command(
         progress=True,
     )
     if plan is not None:
-        write_plan(result.plan, plan)
+        _save(result, plan)
     if as_json:
         output.print_json(result.to_dict())
     else:
         print_result(result)
     output.note(f"Wrote the plan to {plan}" if plan else "The plan was not saved. Add `-o PLAN` to save it.")
     output.finish(result.audit.feasible)
+
+
+def _save(result: "Result", path: Path) -> None:
+    """As JSON, unless the name asks for a VRPLIB solution and that can hold the plan."""
+    from scenarios.formats.io import write_plan
+    from scenarios.formats.solution import solution_text
+
+    if path.suffix.lower() == ".sol":
+        try:
+            text = solution_text(result.audit.scenario, result.plan, result.cost)
+        except InputError:
+            output.warn(f"{path} is written as JSON, since a VRPLIB solution holds only trucks' customers.")
+        else:
+            write_text(path, text)
+            return
+    write_plan(result.plan, path)
 
 
 def print_result(result: "Result") -> None:

@@ -3,8 +3,8 @@
 from htrd_sim._audit import audit
 from htrd_sim._robust.margins import Margins, tighten
 from htrd_sim._robust.planner import Candidate, Planner, Run
-from htrd_sim._stress.checks import amount
 from optimizer.outcome import Outcome
+from scenarios.checks import amount
 from scenarios.scenario import Scenario
 
 _PLAIN_SHARE = 0.2

@@ -1,13 +1,13 @@
 """`solve`."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from htrd_sim import __version__
-from htrd_sim._audit import audit
-from htrd_sim._audit.result import check_arguments
+from htrd_sim._audit.result import check_arguments, restated
 from htrd_sim._robust import check_buffer, check_reliability, plan_reliably, plan_with_buffer
+from htrd_sim._robust.planner import Candidate
 from htrd_sim._solve.progress import reporting
 from htrd_sim._solve.result import Result
 from htrd_sim._solve.settings import Settings
@@ -55,7 +55,9 @@ def solve(
         solver, inequalities, copies: For "exact" and "milp"; see docs/exact.md.
         progress: Show a progress bar on stderr.
     """
-    check_arguments(scenario, Plan(tours=()) if start is None else start)
+    check_arguments(scenario, Plan(tours=()) if start is None else start, "start")
+    if isinstance(inequalities, Iterator):
+        inequalities = tuple(inequalities)  # they are read more than once
     settings = Settings(
         method, seconds, iterations, seed, workers, adaptive, select, accept, stop, solver, inequalities, copies
     )
@@ -69,15 +71,19 @@ def solve(
     with reporting(progress) as report:
 
         def run(variant: Scenario, plan: Plan | None, share: float) -> Outcome:
-            return run_method(variant, settings, plan or start, share, report)
+            found = run_method(variant, settings, plan or start, share, report)
+            # The plan without margins decides who must be served, so it may not fall behind the start either.
+            return _last_word(scenario, found, start).outcome if plan is None and start is not None else found
 
         if reliability is not None:
-            outcome, safety = plan_reliably(scenario, reliability, run, seed=seed, workers=workers, noise=noise or {})
+            outcome, safety = plan_reliably(
+                scenario, reliability, run, seed=int(seed), workers=workers, noise=noise or {}
+            )
         elif buffer:
             outcome = plan_with_buffer(scenario, buffer, run)
         else:
-            outcome = run(scenario, start, 1.0)
-    outcome = vetted(scenario, outcome, None if buffer or safety else start)
+            outcome = run_method(scenario, settings, start, 1.0, report)
+    outcome, verdict = _last_word(scenario, outcome, None if buffer or safety else start)
     made = Origin(
         method=method,
         seed=int(seed),
@@ -86,15 +92,24 @@ def solve(
         buffer=buffer or None,
         version=__version__,
     )
-    plan = outcome.plan.replace(made=made)
-    return Result(replace(outcome, plan=plan), audit(scenario, plan), safety)
+    return Result(outcome, restated(verdict, cost=round(verdict.cost, 6), made=made), safety)
+
+
+def _last_word(scenario: Scenario, outcome: Outcome, start: Plan | None) -> Candidate:
+    """A first Ctrl-C that comes just after the search must not cost its plan."""
+    try:
+        return vetted(scenario, outcome, start)
+    except KeyboardInterrupt:
+        if outcome.interrupted:
+            raise
+        return vetted(scenario, replace(outcome, interrupted=True), start)
 
 
 def _check_margins(buffer: float, reliability: float | None, noise: Mapping[str, float | None] | None) -> None:
     check_buffer(buffer)
     if reliability is None:
         if noise:
-            raise InputError(f"noise: {', '.join(noise)} is used only with a reliability. Give one, such as 0.95.")
+            raise InputError(f"noise: {noise!r} is used only with a reliability. Give one, such as 0.95.")
         return
     if buffer:
         raise InputError(f"buffer ({buffer!r}) and reliability ({reliability!r}) are both given. Give one of them.")

@@ -36,7 +36,10 @@ def run_method(scenario: Scenario, settings: Settings, start: Plan | None, share
         return found
     prove = milp.solve_arcs if settings.method == "milp" else milp.solve_tours
     left = max(0.0, seconds - found.seconds)
-    proved = prove(scenario, start=found.plan, seconds=left, on_progress=report, **settings.exact_options)
+    try:
+        proved = prove(scenario, start=found.plan, seconds=left, on_progress=report, **settings.exact_options)
+    except KeyboardInterrupt:  # while the proof was being set up
+        return replace(found, interrupted=True)
     return replace(
         proved,
         iterations=found.iterations,

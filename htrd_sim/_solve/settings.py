@@ -1,12 +1,12 @@
 """The user's choices for one `solve`, checked before any work is done."""
 
 import math
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+from htrd_sim._jobs import cores
 from optimizer import milp
 from optimizer.limits import check_size, default_seconds
 from scenarios.errors import InputError, suggest
@@ -69,7 +69,7 @@ class Settings:
             return int(self.workers)
         if self.method != "alns" or self.iterations is not None or self.has_rules:
             return 1
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return cores()
 
     def time_limit(self, scenario: Scenario) -> float:
         if self.seconds is not None:

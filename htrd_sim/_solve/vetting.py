@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from htrd_sim._audit import Audit, Violation, audit
+from htrd_sim._robust.planner import Candidate
 from optimizer.outcome import Outcome
 from scenarios.plan import Plan, Stop, Tour, Unserved, served_customers
 from scenarios.scenario import Scenario
@@ -10,8 +11,8 @@ from scenarios.scenario import Scenario
 _SAME_COST = 1e-5
 
 
-def vetted(scenario: Scenario, outcome: Outcome, start: Plan | None) -> Outcome:
-    """The outcome, with the audit's cost, without any stop that the audit rejects, and no worse than a sound start."""
+def vetted(scenario: Scenario, outcome: Outcome, start: Plan | None) -> Candidate:
+    """The outcome and its audit: without any stop that the audit rejects, and no worse than a sound start."""
     result = audit(scenario, outcome.plan.replace(cost=None))
     if faults := _faults(result):
         note = f"Stops that the audit rejected were taken out. The first fault: {faults[0].message}"
@@ -25,7 +26,7 @@ def vetted(scenario: Scenario, outcome: Outcome, start: Plan | None) -> Outcome:
         given = audit(scenario, _listing_unserved(scenario, outcome.plan, start.tours, reason))
         if not _faults(given) and _rank(given) < (_rank(result)[0], result.cost - _SAME_COST):
             result, outcome = given, replace(outcome, optimal=False)
-    return replace(outcome, plan=result.plan.replace(cost=round(result.cost, 6)))
+    return Candidate(replace(outcome, plan=result.plan.replace(cost=result.cost)), result)
 
 
 def _faults(result: Audit) -> list[Violation]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from htrd_sim._stress.checks import amount
+from scenarios.checks import amount
 from scenarios.errors import InputError, suggest
 from scenarios.travel.base import Floats
 

@@ -10,12 +10,12 @@ from htrd_sim._jobs import check_workers, run_jobs
 from htrd_sim._replay.course import lay_out
 from htrd_sim._replay.day import replay
 from htrd_sim._stress.blame import Cause, Detective, name_of
-from htrd_sim._stress.checks import whole
 from htrd_sim._stress.days import BLOCK
 from htrd_sim._stress.disruptions import Disruption, disrupt
 from htrd_sim._stress.noise import ENERGY_CV, SERVICE_CV, TRAVEL_CV, Spreads, choose_samplers
 from htrd_sim._stress.result import Stress
 from htrd_sim._stress.tally import Tally, Trial, run_block
+from scenarios.checks import whole
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 

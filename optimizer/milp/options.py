@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from ctypes.util import find_library
 from importlib.util import find_spec
-from numbers import Integral
 
+from scenarios.checks import whole
 from scenarios.errors import InputError, suggest
 from scenarios.scenario import Scenario
 
@@ -38,8 +38,8 @@ def check_supported(scenario: Scenario, method: str) -> None:
 
 def check_options(*, solver: str = "cbc", inequalities: Inequalities = "all", copies: int | None = None) -> None:
     chosen_inequalities(inequalities)
-    if copies is not None and (isinstance(copies, bool) or not isinstance(copies, Integral) or copies < 1):
-        raise InputError(f"copies: {copies!r} is not allowed. Give a whole number of at least 1, or leave it out.")
+    if copies is not None:
+        whole("copies", copies, 1)
     if solver not in SOLVERS:
         raise InputError(f"solver: {solver!r} is not known. {suggest(str(solver), SOLVERS)}")
     if not _is_installed(solver):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import get_args
 
+from scenarios.checks import check_type
 from scenarios.errors import InputError, suggest
 from scenarios.files import FilePath, read_text, write_text
 from scenarios.formats.breunig import is_breunig, parse_breunig
@@ -45,6 +46,8 @@ def read_scenario(path: FilePath, *, rounding: Rounding = "none") -> Scenario:
 
 def read_plan(path: FilePath, scenario: Scenario | None = None) -> Plan:
     """Read a JSON plan or a VRPLIB solution. With `scenario`, ids are checked and a solution's numbers become ids."""
+    if scenario is not None:
+        check_type("scenario", scenario, Scenario, "Use read_scenario(path).")
     text = read_text(path)
     try:
         plan = Plan.from_dict(parse_document(text, "plan") if looks_like_json(text) else _solution(text, scenario))
@@ -57,22 +60,14 @@ def read_plan(path: FilePath, scenario: Scenario | None = None) -> Plan:
 
 def write_scenario(scenario: Scenario, path: FilePath) -> None:
     """Save as self-contained JSON. An earlier file is replaced only once the new one is whole."""
-    _check_type(scenario, Scenario)
+    check_type("scenario", scenario, Scenario, "Give it first and the path second.")
     write_text(path, scenario_text(scenario))
 
 
 def write_plan(plan: Plan, path: FilePath) -> None:
     """Save as JSON. An earlier file is replaced only once the new one is whole."""
-    _check_type(plan, Plan)
+    check_type("plan", plan, Plan, "Give it first and the path second; a result holds its plan in .plan.")
     write_text(path, plan_text(plan))
-
-
-def _check_type(record: object, wanted: type) -> None:
-    if not isinstance(record, wanted):
-        raise InputError(
-            f"a {wanted.__name__} is needed, not a {type(record).__name__}. Give it first and the path second; "
-            "a result holds its plan in .plan."
-        )
 
 
 def _benchmark(text: str, file_name: str) -> Fields:

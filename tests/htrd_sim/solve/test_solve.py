@@ -85,6 +85,8 @@ def test_ctrl_c_ends_the_search_with_its_best_plan(city):
         ({"adaptive": "AM1"}, "use the method 'paper'"),
         ({"buffer": 0.1, "reliability": 0.9}, "Give one of them"),
         ({"noise": {"travel_cv": 0.1}}, "only with a reliability"),
+        ({"noise": 3}, "only with a reliability"),
+        ({"start": "plan.json"}, "start: a Plan is needed"),
         ({"start": plan(["nobody"])}, "'nobody' is not a place"),
     ],
 )
@@ -101,7 +103,7 @@ def test_a_scenario_past_the_size_limit_is_refused():
 def test_a_stop_that_the_audit_rejects_never_reaches_the_user():
     scenario = day(at("A", 1), at("B", 2), at("C", 9, window=[0, 0.1]), parking=[at("P", 1)])
     wrong = plan(["A", stop("P", launch=["B"]), "C", stop("P", recover=True)])
-    outcome = vetted(scenario, Outcome(wrong, optimal=True), None)
+    outcome, _ = vetted(scenario, Outcome(wrong, optimal=True), None)
     assert not outcome.optimal and "audit rejected" in outcome.notes[0]
     assert [entry.customer for entry in outcome.plan.unserved] == ["B", "C"]
     assert {violation.kind for violation in htrd.audit(scenario, outcome.plan).violations} == {"unserved"}
