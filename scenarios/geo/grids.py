@@ -2,8 +2,9 @@
 
 import csv
 import io
+import re
 from collections import Counter
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 
 from scenarios.errors import InputError
@@ -14,6 +15,8 @@ from scenarios.geo.sheet import Row, Sheet
 from scenarios.geo.text import as_text, decode_file, is_blank, keyword
 
 _ROWS_SEARCHED = 30
+_LONGEST_FOOTER = 5  # rows
+_COORDINATES = re.compile(r"\d[;,|\t]-?\d|\(\s*-?[\d.]+ -?\d")  # a row with another separator, or WKT
 _TOTALS = {"total", "totals", "sum", "grandtotal"}
 _UNIT_WORDS = {*KG, *TIME_UNITS, "", "deg", "degrees", "km", "pcs", "eur", "usd", "text"}
 
@@ -40,7 +43,7 @@ def header_of(grid: list[Row], role: Role, reading: Reading) -> tuple[int, int]:
 
 
 def table_in(grid: list[Row], source: str, role: Role, reading: Reading) -> Sheet:
-    grid = [row for row in grid if not all(map(is_blank, row.cells))]
+    grid = [row for row in _without_footer(grid, source, reading) if not _is_empty(row)]
     if not grid:
         raise InputError(f"{source}: is empty. It needs a row of column names, and the {role} below it.")
     position = header_of(grid, role, reading)[1]
@@ -54,6 +57,22 @@ def table_in(grid: list[Row], source: str, role: Role, reading: Reading) -> Shee
     if len(rows) > 1 and _is_total(rows[-1], rows[:-1]):
         reading.notes.append(f"{source}: {rows.pop().label} holds totals and is passed over.")
     return sheet
+
+
+def _without_footer(grid: list[Row], source: str, reading: Reading) -> list[Row]:
+    """A footer is a few lone cells, such as "Printed on Monday", that an empty row sets apart from the table."""
+    blocks = [list(rows) for empty, rows in groupby(grid, _is_empty) if not empty]
+    if len(blocks) < 2 or len(blocks[-1]) > _LONGEST_FOOTER:
+        return grid
+    texts = [as_text(cell) for row in blocks[-1] for cell in row.cells if not is_blank(cell)]
+    if len(texts) > len(blocks[-1]) or any(_COORDINATES.search(text) for text in texts):
+        return grid
+    reading.notes.append(f"{source}: the text below the table is passed over: {some([text[:60] for text in texts])}.")
+    return grid[: grid.index(blocks[-1][0])]
+
+
+def _is_empty(row: Row) -> bool:
+    return all(map(is_blank, row.cells))
 
 
 def _split(text: str, separator: str) -> list[Row]:

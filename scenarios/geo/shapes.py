@@ -71,7 +71,7 @@ def _area(table: Table, row: Row) -> shapely.Geometry | None:
     shape = _shape(table, row)
     if shape is None:
         return None
-    if shape.geom_type == "LineString" and shape.is_closed and len(shape.coords) > 3:
+    if isinstance(shape, shapely.LineString) and shape.is_closed and len(shape.coords) > 3:
         table.reading.notes.append(f"{table.where(row)}: the area within the closed line is taken as the zone.")
         shape = shapely.Polygon(shape.coords)
     parts = [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.geom_type == "Polygon"]

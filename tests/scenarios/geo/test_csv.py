@@ -164,3 +164,14 @@ def test_sites_defaults_and_extras():
 def test_notes_become_a_warning_when_nobody_takes_the_summary():
     with pytest.warns(UserWarning, match="no column demand_kg"):
         build(one_customer(), "sites.csv")
+
+
+def test_a_footer_is_passed_over_with_a_note():
+    path = saved(f"{CUSTOMERS}Total,,,,18.5\n\nPrinted 2026-03-02 07:15\nPage 1 of 1,,,\n\n")
+    assert built(path).customers == EXPECTED
+    assert "passed over: 'Printed 2026-03-02 07:15', 'Page 1 of 1'" in notes(path)
+
+
+@pytest.mark.parametrize("rest", ["C4\n", "\nC4,Shop\n", "\nC4;Shop;24.95;60.17;2\n"])
+def test_a_faulty_last_order_is_no_footer(rest):
+    assert "lon is empty" in refusal(saved(CUSTOMERS + rest))

@@ -60,6 +60,7 @@ def test_a_self_crossing_polygon_keeps_both_halves_and_gets_a_note():
 def test_other_ways_to_give_an_outline():
     for given in (
         zones(shapely.LineString(CORE.exterior)),
+        zones(CORE.exterior),
         zones(shapely.GeometryCollection([shapely.MultiPolygon([CORE]), shapely.Point(24.9, 60.1)])),
         saved(shapely.to_geojson(CORE), "bare.json"),
     ):
