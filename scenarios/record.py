@@ -85,7 +85,9 @@ def _hours(value: Any) -> Any:
 def _in_order(interval: tuple[float, float]) -> tuple[float, float]:
     start, end = interval
     if start > end:
-        raise ValueError(f"[{start:g}, {end:g}] ends before it starts. Write the earlier time first.")
+        raise ValueError(
+            f"[{start:g}, {end:g}] ends before it starts. Write the earlier time first; 2:00 the next day is 26:00."
+        )
     return interval
 
 

@@ -45,11 +45,14 @@ def tighten(scenario: Scenario, margins: Margins, waivers: Mapping[str, float] |
 
 def _harder(scenario: Scenario, customer: Customer, margins: Margins, waiver: float) -> Customer:
     opens, closes = customer.window or scenario.horizon
-    strict = max(opens, closes - margins.hours)
+    strict = closes - margins.hours
     # On a day that is slower throughout, this is the hour that matches the true deadline.
     lenient = closes + max(0.0, closes - scenario.horizon[0]) * max(margins.truck, margins.robot, margins.service)
-    window = (opens, strict + waiver * (lenient - strict))
-    return customer.model_copy(update={"window": window, "service": customer.service * (1 + margins.service)})
+    deadline = strict + waiver * (lenient - strict)
+    # Where the window is narrower than the margin, the vehicle must come early, and its wait counts as service.
+    early = max(0.0, opens - deadline)
+    service = early + customer.service * (1 + margins.service)
+    return customer.model_copy(update={"window": (min(opens, deadline), deadline), "service": service})
 
 
 def _closing_earlier(zone: Zone, hours: float) -> Zone:

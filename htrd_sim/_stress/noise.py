@@ -1,7 +1,7 @@
 """Random factors on durations and energy."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -11,7 +11,6 @@ from scenarios.checks import amount
 from scenarios.errors import InputError, suggest
 from scenarios.travel.base import Floats
 
-Sampler = Callable[[np.random.Generator, int], Any]
 SOURCES = ("truck_travel", "robot_travel", "service", "energy", "traffic")
 
 TRAVEL_CV, SERVICE_CV, ENERGY_CV = 0.2, 0.2, 0.1

@@ -4,7 +4,7 @@ from htrd_sim import audit, generate, solve, stress
 from htrd_sim._robust.margins import Margins, tighten
 from scenarios.plan import served_customers
 from tests.random_scenarios import random_scenario
-from tests.small_days import kinds
+from tests.small_days import at, day, kinds
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -23,3 +23,11 @@ def test_a_reliable_plan_holds_on_other_days():
     assert result.reliability.reached
     assert result.reliability.plain_probability < 0.9
     assert stress(scenario, result.plan, runs=500, seed=7).on_time_probability > 0.85
+
+
+def test_a_truck_paid_from_its_departure_comes_early_for_a_fixed_appointment():
+    # Leaving at dawn would hold on every day, so the target is within reach.
+    scenario = day(at("A", 5, window=[20, 20]), truck={"paid_from": "departure"}, horizon=[0, 24])
+    result = solve(scenario, iterations=50, reliability=0.95)
+    assert result.reliability.reached
+    assert 18.5 < result.plan.tours[0].leave < 19.5 - 0.5 * 0.358  # the drive's 95% quantile is 1.358 times its mean
