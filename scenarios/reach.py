@@ -15,6 +15,7 @@ from scenarios.record import TOLERANCE
 from scenarios.scenario import Customer, Scenario
 from scenarios.travel.base import Floats, Spokes, Table, Vehicle
 from scenarios.travel.metrics import travel_of
+from scenarios.zone import Zone
 
 Legs = Callable[[Scenario, Vehicle, range], Spokes]
 
@@ -73,7 +74,11 @@ class Reach:
         self.scenario, self.access = scenario, Access(scenario)
         sites = range(1, 1 + len(scenario.sites))
         out, back = legs(scenario, "truck", range(1))
-        self.truck_arrival, self.truck_return = scenario.horizon[0] + out.hours[0], back.hours[0]
+        # An entry zone round the depot shortens the day.
+        self._hours = overlap([scenario.horizon], self.access.presence(0))
+        start, self._day_end = (self._hours[0][0], self._hours[-1][1]) if self._hours else scenario.horizon
+        self._ending = "the horizon ends" if self._day_end == scenario.horizon[1] else "the depot's zone closes"
+        self.truck_arrival, self.truck_return = start + out.hours[0], back.hours[0]
         out, back = legs(scenario, "robot", sites)
         self.km_out, self.km_back = out.km, back.km
         self._time_out, self._time_back, self._pace = out.time, back.time, out.pace
@@ -85,7 +90,7 @@ class Reach:
         scenario, rules = self.scenario, self.scenario.rules
         service = np.array([site.service for site in scenario.sites])
         self.robot_start = np.array([self._first_start(site, service[site - 1]) for site in sites]) + service
-        self.last_recovery = scenario.horizon[1] + TOLERANCE - self.truck_return[sites] - service
+        self.last_recovery = self._day_end + TOLERANCE - self.truck_return[sites] - service
         self.reachable = self.robot_start - service <= self.last_recovery
         hubs = [hub.robots != 0 and rules.hub_robots_total != 0 and rules.hub_visits != 0 for hub in scenario.hubs]
         visits = [rules.hub_visits] * len(scenario.hubs) + [rules.parking_visits] * len(scenario.parking)
@@ -101,6 +106,9 @@ class Reach:
             customer = scenario.customers[place - 1 - len(self.dispatches)]
             if scenario.truck.count == 0:
                 reasons[place] = "There are no trucks: truck.count is 0."
+            elif not self._hours:
+                zones = _named(self.access.zones(0, "entry"))
+                reasons[place] = f"No truck can leave the depot: it lies in {zones}, closed throughout the horizon."
             elif excess := _overweight(customer, scenario.truck.capacity, "truck"):
                 reasons[place] = f"No truck can carry it: {excess}."
             elif (truck := self._against_truck(place, customer)) and (robot := self._against_robot(place, customer)):
@@ -126,7 +134,7 @@ class Reach:
         if customer.served_by == "robot":
             return "it is a robot-only customer"
         starts, arrival = self.access.service_starts(place, customer), self.truck_arrival[place]
-        zones = " and ".join(f"zone {zone.id!r}" for zone in self.access.zones(place))
+        zones = _named(self.access.zones(place))
         if not overlap(starts, self.access.presence(place)):
             return f"{zones} is closed to trucks throughout its window"
         if math.isinf(arrival + self.truck_return[place]):
@@ -137,8 +145,8 @@ class Reach:
         start = self._first_start(place, customer.service, starts)
         if math.isinf(start):
             return f"no truck can arrive and finish its {_minutes(customer.service)} of service while {zones} is open"
-        overtime = start + customer.service + self.truck_return[place] - self.scenario.horizon[1]
-        return f"the truck would be back {_minutes(overtime)} after the horizon ends" if overtime > TOLERANCE else None
+        overtime = start + customer.service + self.truck_return[place] - self._day_end
+        return f"the truck would be back {_minutes(overtime)} after {self._ending}" if overtime > TOLERANCE else None
 
     def _against_robot(self, place: int, customer: Customer) -> str | None:
         if customer.served_by == "truck":
@@ -177,7 +185,7 @@ class Reach:
         if km <= self.range:
             return None
         if ends.any() and not recoveries.any() and not (hubs & in_time).any():
-            return f"its truck would be back {_minutes(-spare[ends].max())} after the horizon ends"
+            return f"its truck would be back {_minutes(-spare[ends].max())} after {self._ending}"
         if math.isinf(km):
             return "no sites allow a trip that meets its window and brings the truck back within the horizon"
         return f"it is out of range of the sites that can meet its window: {self._range_shortfall(km)}"
@@ -195,6 +203,11 @@ class Reach:
 
     def _range_shortfall(self, km: float) -> str:
         return f"the shortest trip is {km:.2f} km, {km - self.range:.3g} km more than the battery's {self.range:.2f} km"
+
+
+def _named(zones: list[Zone]) -> str:
+    names = " and ".join(repr(zone.id) for zone in zones)
+    return f"the overlap of the zones {names}" if len(zones) > 1 else f"zone {names}"
 
 
 def _overweight(customer: Customer, capacity: float | None, carrier: str) -> str | None:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optimizer.alns.detours import seed_detours
 from optimizer.alns.engine import Engine, Tours
 from optimizer.alns.kernel import entry
 from optimizer.alns.kernel.annealing import OPERATORS
@@ -15,6 +16,7 @@ from optimizer.alns.weights import adapted, first_weights
 _CALL = 100  # iterations between two looks at the clock
 _POOLED_BELOW = 0.15  # hotter plans have few routes worth keeping
 _LENIENT_PART, _LENIENCY_FALL = 0.7, 10
+_IMPATIENT_PART, _IMPATIENCE = 0.6, 0.15
 _MEAN_REMOVED, _BLINK = 12, 0.01
 
 
@@ -41,13 +43,15 @@ class Member(NamedTuple):
 class Annealer:
     def __init__(self, run: Run) -> None:
         self.run, self.engine = run, first_plan(run)
+        self._fleet = run.problem.fields["fleet"]
         self.pool: Pool | None = None
         self._first_weights = self.engine.operators["weight"].copy()
         run.advance(self.engine, 0)
         run.offer(self.engine)
 
-    def restart(self, tours: Tours) -> None:
-        """From these tours, with whoever they lack added greedily."""
+    def restart(self, tours: Tours, *, more_tours: bool = True) -> None:
+        """From these tours, with whoever they lack added greedily. A ban on `more_tours` ends as the next run cools."""
+        self.engine.state["fleet"] = self._fleet if more_tours else len(tours[1])
         self.engine.load(tours)
         _complete(self.engine, self.run)
 
@@ -55,12 +59,16 @@ class Annealer:
         """Anneals until this share of the budget is used. The best plan on the way becomes the current one."""
         run, engine, state = self.run, self.engine, self.engine.state
         began, scale, penalty = run.share, float(state["scale"]), run.problem.penalty
+        impatience = 0.0 if cooling.leniency else _IMPATIENCE * scale * run.rng.random() ** 2
         while not run.finished and (share := run.share) < until:
             part = (share - began) / (until - began)
             temperature = cooling.temperature(part)
             state["temperature"], state["leaving_out"] = scale * temperature, penalty
             if cooling.leniency and part < _LENIENT_PART:
                 state["leaving_out"] = scale * cooling.leniency * _LENIENCY_FALL ** (part / _LENIENT_PART)
+            if part >= _LENIENT_PART:
+                state["fleet"] = self._fleet
+            engine.set_impatience(impatience if part < _IMPATIENT_PART else 0.0)
             engine.call(entry.ANNEAL, count := run.allowance(_CALL))
             run.advance(engine, count)
             if self.pool is not None and temperature < _POOLED_BELOW:
@@ -94,6 +102,8 @@ def first_plan(run: Run) -> Engine:
 
 def _complete(engine: Engine, run: Run) -> None:
     engine.insert(run.rng.permutation(np.array(engine.waiting(), dtype=int)).tolist())
+    if engine.unserved:
+        seed_detours(engine)
     engine.call(entry.SAVE_BEST)
 
 

@@ -1,4 +1,4 @@
-"""A plan made of the tours of two others."""
+"""Plans made of the tours of others."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -28,7 +28,17 @@ def crossover(problem: Problem, host: Tours, donor: Tours, rng: np.random.Genera
     order = sorted(range(len(hosts)), key=overlaps.__getitem__, reverse=True)
     replaced = len(gifts) if rng.random() < 0.7 else sum(overlap > 0.6 for overlap in overlaps)
     child = gifts + [hosts[number] for number in order[replaced:]]
-    return [token for tour in child for token in tour.tokens], [tour.leave for tour in child]
+    return _joined(child)
+
+
+def without_a_tour(problem: Problem, tours: Tours, rng: np.random.Generator) -> Tours:
+    kept = _split(problem, tours)
+    del kept[rng.integers(len(kept))]
+    return _joined(kept)
+
+
+def _joined(tours: list[_Tour]) -> Tours:
+    return [token for tour in tours for token in tour.tokens], [tour.leave for tour in tours]
 
 
 def _neighbouring(

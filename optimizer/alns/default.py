@@ -8,7 +8,8 @@ import math
 from typing import NamedTuple
 
 from optimizer.alns.annealer import Annealer, Cooling, Member
-from optimizer.alns.crossover import crossover
+from optimizer.alns.crossover import crossover, without_a_tour
+from optimizer.alns.engine import Tours
 from optimizer.alns.kernel import entry
 from optimizer.alns.pool import Pool
 from optimizer.alns.recombination import pays, recombined
@@ -18,9 +19,10 @@ from optimizer.alns.run import Run
 _TRIAL, _FOUNDING, _BREEDING, _POLISHING, _RECOMBINING = 0.01, 0.35, 0.8, 0.9, 0.98
 _CHILD = 0.6  # of a founder's time
 _CROSSED = 0.5  # of the children; the others are reheated
+_SHRUNK = 0.3  # of the reheated children, which must do with one tour fewer
 _LENIENT = 0.5  # of the founders and the reheated children
 _LEAST_EACH = 500  # iterations for each customer that a population needs
-_SIZE_DIVISOR, _LARGEST_POPULATION = 6, 40
+_SIZE_FACTOR, _LARGEST_POPULATION, _SHORTEST_FOUNDER = 2.5, 40, 1500
 
 
 class _Heat(NamedTuple):
@@ -64,15 +66,17 @@ def _heat(run: Run) -> _Heat:
 
 
 def _population_size(annealer: Annealer) -> int:
-    """Grows with the root of the iterations for each customer, which a timed run has to measure first."""
+    """Grows with the root of the iterations, which a timed run has to estimate first, and shrinks with the customers."""
     run, customers = annealer.run, len(annealer.run.problem.customers)
     iterations: float | None = run.budget.iterations
     if iterations is None:
         began, warm = run.share, _heat(run).polished
         annealer.cool(Cooling(warm, warm), until=began + _TRIAL)
         iterations = run.iterations * (1 - run.share) / max(run.share - began, 1e-9)
-    each = iterations / max(1, customers)
-    return 1 if each < max(_LEAST_EACH, customers) else min(_LARGEST_POPULATION, round(math.sqrt(each) / _SIZE_DIVISOR))
+    if iterations < max(_LEAST_EACH, customers) * customers or not customers:
+        return 1
+    size = min(_SIZE_FACTOR * math.sqrt(iterations) / customers, _FOUNDING * iterations / _SHORTEST_FOUNDER)
+    return max(1, min(_LARGEST_POPULATION, int(size)))
 
 
 def _found(annealer: Annealer, size: int) -> list[Member]:
@@ -90,20 +94,27 @@ def _found(annealer: Annealer, size: int) -> list[Member]:
 
 def _breed(annealer: Annealer, population: list[Member]) -> None:
     """A child competes only with the member that it came from, which keeps the others different. The worst die out."""
-    run, heat, size = annealer.run, _heat(annealer.run), len(population)
+    run, size = annealer.run, len(population)
     while run.share < _BREEDING and not run.finished:
         left = (_BREEDING - run.share) / (_BREEDING - _FOUNDING)
         population = sorted(population)[: max(2, round(size * left))]
         host, other = run.rng.choice(len(population), 2, replace=False)
         host, other = sorted((host, other)) if run.rng.random() < 0.5 else (host, other)
-        donor = run.peer_plan() or population[other].tours
-        if len(donor[1]) > 1 and run.rng.random() < _CROSSED:
-            annealer.restart(crossover(run.problem, population[host].tours, donor, run.rng))
-            cooling = Cooling(heat.crossed, heat.quenched)
-        else:
-            annealer.restart(population[host].tours)
-            cooling = Cooling(heat.reheated, heat.quenched, _leniency(run))
+        cooling = _conceive(annealer, population[host].tours, run.peer_plan() or population[other].tours)
         population[host] = min(population[host], annealer.cool(cooling, until=run.share + _CHILD * _FOUNDING / size))
+
+
+def _conceive(annealer: Annealer, host: Tours, donor: Tours) -> Cooling:
+    """Makes a child the current plan, and says how to anneal it."""
+    run, heat = annealer.run, _heat(annealer.run)
+    if len(donor[1]) > 1 and run.rng.random() < _CROSSED:
+        annealer.restart(crossover(run.problem, host, donor, run.rng))
+        return Cooling(heat.crossed, heat.quenched)
+    if len(host[1]) > 1 and run.problem.scenario.sites and run.rng.random() < _SHRUNK:
+        annealer.restart(without_a_tour(run.problem, host, run.rng), more_tours=False)
+    else:
+        annealer.restart(host)
+    return Cooling(heat.reheated, heat.quenched, _leniency(run))
 
 
 def _finish(annealer: Annealer) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.alns.kernel import entry, layout
 from optimizer.alns.kernel.annealing import OPERATORS
-from optimizer.alns.kernel.layout import BEST, NEW_TOUR, NONE, STEP, UNSERVED
+from optimizer.alns.kernel.layout import BEST, NEW_TOUR, NONE, UNSERVED
 from optimizer.alns.problem import Problem
 
 Tours = tuple[list[int], list[float]]
@@ -59,15 +59,20 @@ class Engine:
         return self.cost + self.problem.penalty * self.unserved
 
     @property
-    def accepted_value(self) -> float:
-        return float(self._copies["value"][STEP])
-
-    @property
     def best_value(self) -> float:
         return float(self._copies["value"][BEST])
 
     def return_to_best(self) -> None:
         self.call(entry.RESTORE_BEST)
+
+    def set_impatience(self, step: float) -> None:
+        """Each iteration that a customer stays unserved makes leaving it out dearer by `step`. Zero forgets it all.
+
+        Where vehicles are scarce, this swaps the customers who are hard to place for ones who are easy.
+        """
+        if self.state["impatience"] and not step:
+            self._arrays["absence"][:] = 0
+        self.state["impatience"] = step
 
     def waiting(self) -> list[int]:
         customers = self.problem.customers
@@ -136,6 +141,7 @@ class Engine:
         self._assign({"route_row": nodes, "tally_row": nodes + routes, "totals_row": rows - 1})
         for name in ("changed", "worked", "near_tours", "batch", "is_changed", "is_worked"):
             self._assign({name: np.zeros(routes + 2, np.int32)})
+        self._assign({"absence": np.zeros(places)})
         tokens = np.zeros(2 * customers + routes + 3 * stops, np.int32)
         self._assign({"seen": np.zeros(routes, np.int64), "keys": np.zeros(routes), "tokens": tokens})
 

@@ -157,18 +157,22 @@ def _pick_operator(s: State) -> int:
 
 @compiled
 def anneal(s: State, iterations: int) -> None:
-    current = _felt_cost(s)
     for _ in range(iterations):
         operator = _pick_operator(s)
-        ceiling = current - s.temperature * log(1 - uniform(s))
+        ceiling = _felt_cost(s, s.impatience) - s.temperature * log(1 - uniform(s))
         propose(s, operator, ceiling)
-        if _felt_cost(s) < ceiling:
+        if _felt_cost(s, 0.0) < ceiling:
             accept(s, operator)
-            current = _felt_cost(s)
         else:
             restore(s, STEP)
 
 
 @compiled
-def _felt_cost(s: State) -> float:
-    return s.totals[0].cost + s.leaving_out * s.routes[UNSERVED].size
+def _felt_cost(s: State, step: float) -> float:
+    """The cost with the charges for the unserved, after adding `step` to the absence of each."""
+    waiting = s.routes[UNSERVED]
+    cost, node = s.totals[0].cost + s.leaving_out * waiting.size, s.nodes[waiting.first].next
+    while s.impatience > 0 and node != waiting.last:
+        s.absence[node] += step
+        cost, node = cost + s.absence[node], s.nodes[node].next
+    return cost

@@ -162,6 +162,8 @@ _SEARCH = {
     "scale": FLOAT,  # a typical cost per customer
     "mean_removed": FLOAT,
     "leaving_out": FLOAT,  # what the annealing charges for an unserved customer: `penalty`, or for a while less
+    "absence": Pointer(FLOAT),  # by customer, an extra charge that grows by `impatience` while it is unserved
+    "impatience": FLOAT,
     "mispricing": FLOAT,  # the largest difference so far between an insertion's price and its real cost
 }
 STATE = Struct(_PROBLEM | _PLAN | _SCRATCH | _SEARCH)

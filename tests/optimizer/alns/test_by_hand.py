@@ -46,6 +46,11 @@ def test_a_customer_who_is_in_time_only_by_way_of_another_is_served():
     assert (result.status, stops(result)) == ("feasible", [["B", "C"]])
 
 
+def test_a_one_way_ring_is_served_though_no_customer_can_be_served_alone():
+    km = [[0, 1, None, None], [None, 0, 1, None], [None, None, 0, 1], [1, None, None, 0]]
+    assert stops(solved(matrix_day(at("A", 0), at("B", 0), at("C", 0), km=km))) == [["A", "B", "C"]]
+
+
 def test_a_site_serves_as_a_shortcut():
     km = [[0, 1, 9], [1, 0, 1], [9, 1, 0]]
     result = solved(matrix_day(at("C", 0, served_by="truck"), km=km, parking=[at("P", 0)]))
