@@ -9,6 +9,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def plain_terminal(monkeypatch):
+    """What commands print must not depend on the terminal that runs the tests."""
+    for name in ("COLUMNS", "LINES", "FORCE_COLOR"):
+        monkeypatch.delenv(name, raising=False)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of reference cases and public benchmarks that lies beside the checkout."""

@@ -66,7 +66,7 @@ def _heat(run: Run) -> _Heat:
 
 
 def _population_size(annealer: Annealer) -> int:
-    """Grows with the root of the iterations, which a timed run has to estimate first, and shrinks with the customers."""
+    """Grows with the root of the iterations, which a timed run first estimates, and shrinks with the customers."""
     run, customers = annealer.run, len(annealer.run.problem.customers)
     iterations: float | None = run.budget.iterations
     if iterations is None:

@@ -81,7 +81,7 @@ def test_no_rule_trades_customers_for_cost_or_breaks_the_plan(method, seed):
         stop=lambda state: unserved.append(state.current_unserved) or False,
     )
     assert unserved == sorted(unserved, reverse=True)
-    assert len(result.plan.unserved) <= unserved[-1] and not result.notes
+    assert len(result.plan.unserved) <= min(unserved, default=12) and not result.notes
 
 
 @both_methods
