@@ -1,6 +1,7 @@
 """The tours and hub trips that a search has come across."""
 
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 
 from optimizer.alns.kernel.tokens import DISPATCH_MARK, STOP_MARK, TOUR_MARK
 
@@ -11,13 +12,13 @@ class Pool:
     """Holds an even sample of whole plans, and takes them apart only when asked: adding must cost next to nothing."""
 
     def __init__(self) -> None:
-        self._plans: list[list[int]] = []
+        self._plans: list[Sequence[int]] = []
         self._every, self._added = 1, 0
 
     def add(self, tokens: list[int]) -> None:
         self._added += 1
         if self._added % self._every == 0:
-            self._plans.append(tokens)
+            self._plans.append(array("i", tokens))  # a ninth of the memory of a list
         if len(self._plans) > 2 * _MOST_PLANS:
             self._plans, self._every = self._plans[::2], 2 * self._every
 
@@ -30,7 +31,7 @@ class Pool:
         return {tour for tokens in self._plans for tour in truck_tours_in(tokens)}
 
 
-def hub_trips_in(tokens: list[int]) -> Iterator[tuple[int, int, tuple[int, ...]]]:
+def hub_trips_in(tokens: Sequence[int]) -> Iterator[tuple[int, int, tuple[int, ...]]]:
     """For each hub trip: the position of its stop's mark, its hub and its customers."""
     marks = [position for position, token in enumerate(tokens) if token < 0]
     stop = 0
@@ -41,7 +42,7 @@ def hub_trips_in(tokens: list[int]) -> Iterator[tuple[int, int, tuple[int, ...]]
             yield stop, tokens[stop + 1], tuple(tokens[mark + 1 : following])
 
 
-def truck_tours_in(tokens: list[int]) -> Iterator[tuple[int, ...]]:
+def truck_tours_in(tokens: Sequence[int]) -> Iterator[tuple[int, ...]]:
     start = 0
     while start < len(tokens):
         try:
