@@ -16,7 +16,8 @@ from unittest import mock
 
 import htrd_sim as htrd
 from optimizer.alns import default, search
-from optimizer.alns.annealer import Annealer
+from optimizer.alns.annealer import Annealer, Cooling
+from optimizer.alns.run import Budget, Run
 
 
 def command(*words, cache=None):
@@ -56,32 +57,29 @@ def large(data):
 
 def recombination(data):
     """What set partitioning gains at once, against what annealing gains when it has that time instead."""
-    print("\n| 20 s | gain by set partitioning % | gain by annealing % |\n| --- | ---: | ---: |")
-    groups = {
-        "200 customers with hubs": [htrd.generate(family, seed=seed) for family in ("lsr", "lsa") for seed in (1, 2, 3)]
-    }
-    groups["CMT4, X-n204-k19, R101, RC105"] = [
-        htrd.read_scenario(data / name)
-        for name in ("cvrp/CMT4.vrp", "cvrp/X-n204-k19.vrp", "vrptw/R101.txt", "vrptw/RC105.txt")
-    ]
-    for name, scenarios in groups.items():
-        gains = zip(*map(_gains, scenarios), strict=True)
-        print(f"| {name} | " + " | ".join(f"{fmean(gain):.3f}" for gain in gains) + " |", flush=True)
+    with_hubs = [htrd.generate(family, seed=seed) for family in ("lsr", "lsa") for seed in (1, 2, 3)]
+    print("\n| scenarios | s | gain by set partitioning % | gain by annealing % |\n| --- | ---: | ---: | ---: |")
+    for name, seconds, scenarios in (
+        ("six of 200 customers with hubs", 20, with_hubs),
+        ("three of those", 60, with_hubs[::2]),
+        ("two of those", 120, with_hubs[::3]),
+    ):
+        gains = zip(*(_gains(scenario, seconds) for scenario in scenarios), strict=True)
+        print(f"| {name} | {seconds} | " + " | ".join(f"{fmean(gain):z.3f}" for gain in gains) + " |", flush=True)
 
 
-def _gains(scenario):
-    gains, recombined = [0.0, 0.0], default.recombined
+def _gains(scenario, seconds):
+    gains, recombined = [], default.recombined
 
     def both(run, pool, until):
         began, before, engine = run.budget.elapsed, run.best_cost, run.new_engine()
         engine.load(recombined(run, pool, until) or run.best)
-        spent = run.budget.elapsed - began
-        plan = default.Run(run.problem, type(run.budget)(spent, None), run.seed, run.best, None)
-        Annealer(plan).cool(default.Cooling(0.08, 0.015), until=1.0)
-        gains[:] = (100 * (1 - cost / before) for cost in (engine.cost, plan.best_cost))
+        instead = Run(run.problem, Budget(run.budget.elapsed - began, None), run.seed, run.best, None)
+        Annealer(instead).cool(Cooling(0.08, 0.015), until=1.0)
+        gains.extend(100 * (1 - cost / before) for cost in (engine.cost, instead.best_cost))
 
-    with mock.patch.object(default, "recombined", both):
-        search(scenario, seconds=20)
+    with mock.patch.object(default, "recombined", both), mock.patch.object(default, "pays", return_value=True):
+        search(scenario, seconds=seconds)
     return gains
 
 

@@ -1,9 +1,9 @@
-"""The tours and hub trips that a search has come across."""
+"""The hub trips that a search has come across."""
 
 from array import array
 from collections.abc import Iterator, Sequence
 
-from optimizer.alns.kernel.tokens import DISPATCH_MARK, STOP_MARK, TOUR_MARK
+from optimizer.alns.kernel.tokens import DISPATCH_MARK, STOP_MARK
 
 _MOST_PLANS = 1500
 
@@ -26,10 +26,6 @@ class Pool:
         """Each as its hub and its customers."""
         return {(hub, trip) for tokens in self._plans for _, hub, trip in hub_trips_in(tokens)}
 
-    def truck_tours(self) -> set[tuple[int, ...]]:
-        """Each as its customers, in a scenario without sites."""
-        return {tour for tokens in self._plans for tour in truck_tours_in(tokens)}
-
 
 def hub_trips_in(tokens: Sequence[int]) -> Iterator[tuple[int, int, tuple[int, ...]]]:
     """For each hub trip: the position of its stop's mark, its hub and its customers."""
@@ -40,14 +36,3 @@ def hub_trips_in(tokens: Sequence[int]) -> Iterator[tuple[int, int, tuple[int, .
             stop = mark
         elif tokens[mark] == DISPATCH_MARK:
             yield stop, tokens[stop + 1], tuple(tokens[mark + 1 : following])
-
-
-def truck_tours_in(tokens: Sequence[int]) -> Iterator[tuple[int, ...]]:
-    start = 0
-    while start < len(tokens):
-        try:
-            end = tokens.index(TOUR_MARK, start + 1)
-        except ValueError:
-            end = len(tokens)
-        yield tuple(tokens[start + 2 : end : 2])
-        start = end

@@ -1,4 +1,4 @@
-"""Set partitioning over the pool: the cheapest way to serve the same customers with routes from different plans."""
+"""Set partitioning over the pool: the cheapest way to serve the same customers with hub trips from different plans."""
 
 import math
 import threading
@@ -8,16 +8,15 @@ from contextlib import closing, suppress
 from itertools import pairwise
 
 from optimizer.alns.engine import Tours
-from optimizer.alns.kernel.tokens import DISPATCH_MARK, STOP_MARK, TOUR_MARK
-from optimizer.alns.pool import Pool, hub_trips_in, truck_tours_in
+from optimizer.alns.kernel.tokens import DISPATCH_MARK, STOP_MARK
+from optimizer.alns.pool import Pool, hub_trips_in
 from optimizer.alns.problem import Problem
 from optimizer.alns.run import Run
 from optimizer.milp.columns import Column
 from optimizer.milp.process import SolverFailure, results_of
 
-_LEAST_SECONDS = 12  # the solver's process takes most of a second to start
+_LEAST_SECONDS = 60  # in shorter runs, annealing makes better use of the time
 _CUSTOMERS = range(80, 601)  # fewer are solved without it, and more make a model too slow for its share of the time
-_LONGEST_TOURS = 15  # customers on average; longer tours of different plans seldom fit together
 
 
 class _Halted(Exception):
@@ -27,20 +26,13 @@ class _Halted(Exception):
 def pays(run: Run) -> bool:
     """Only in timed runs, since what a solver finds by its deadline is not repeatable."""
     problem, budget = run.problem, run.budget
-    if (
-        budget.iterations is not None
-        or (budget.seconds or 0) < _LEAST_SECONDS
-        or len(problem.customers) not in _CUSTOMERS
-    ):
-        return False
-    if problem.scenario.sites:
-        return bool(problem.scenario.hubs)
-    return len(problem.customers) <= _LONGEST_TOURS * len(run.best[1])
+    long_enough = budget.iterations is None and (budget.seconds or 0) >= _LEAST_SECONDS
+    return long_enough and bool(problem.scenario.hubs) and len(problem.customers) in _CUSTOMERS
 
 
 def recombined(run: Run, pool: Pool, until: float) -> Tours | None:
-    """The run's best plan with its hub trips, or without sites its tours, chosen anew. None if nothing is found."""
-    choice = _TripChoice(run, pool) if run.problem.scenario.sites else _TourChoice(run, pool)
+    """The run's best plan with its hub trips chosen anew. None if nothing is found."""
+    choice = _TripChoice(run, pool)
     seconds = (until - run.share) * (run.budget.seconds or 0)
     chosen = None
     if choice.columns and seconds > 0:
@@ -55,32 +47,6 @@ def recombined(run: Run, pool: Pool, until: float) -> Tours | None:
 def _check(halt: threading.Event) -> None:
     if halt.is_set():
         raise _Halted
-
-
-class _TourChoice:
-    """Each pooled tour is priced by the kernel, in an engine of its own."""
-
-    def __init__(self, run: Run, pool: Pool) -> None:
-        engine, count = run.new_engine(), run.problem.scenario.truck.count
-        served = frozenset(token for token in run.best[0] if token > 0)
-        self._start = run.problem.scenario.horizon[0]
-        cheapest: dict[frozenset[int], tuple[float, tuple[int, ...]]] = {}
-        for tour in sorted(pool.truck_tours() | set(truck_tours_in(run.best[0]))):
-            engine.load((_tour_tokens(tour), [self._start]))
-            if engine.unserved + len(tour) == len(run.problem.customers):
-                key = frozenset(tour) & served
-                cheapest[key] = min(cheapest.get(key, (math.inf, ())), (engine.cost, tour))
-        self._tours = [tour for _, tour in cheapest.values()]
-        self.columns = [Column(cost, tuple(key), {"trucks": 1}) for key, (cost, _) in cheapest.items()]
-        self.limits: dict[Hashable, float] = {} if count is None else {"trucks": count}
-        self.cost_to_beat = run.best_cost
-
-    def plan(self, chosen: list[int]) -> Tours:
-        return [token for number in chosen for token in _tour_tokens(self._tours[number])], [self._start] * len(chosen)
-
-
-def _tour_tokens(customers: tuple[int, ...]) -> list[int]:
-    return [TOUR_MARK, *(token for customer in customers for token in (STOP_MARK, customer))]
 
 
 class _TripChoice:

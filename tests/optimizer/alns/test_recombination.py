@@ -1,5 +1,7 @@
 import pytest
 
+import htrd_sim as htrd
+from optimizer.alns import default
 from optimizer.alns.coding import encode
 from optimizer.alns.crossover import crossover
 from optimizer.alns.pool import Pool
@@ -24,14 +26,6 @@ def run_with(scenario, best, other):
     return run, pool, engine
 
 
-def test_the_good_tours_of_two_plans_make_one():
-    run, pool, engine = run_with(
-        day(*CUSTOMERS, truck={"capacity": 50}), plan(*GOOD_IN_THE_NORTH), plan(*GOOD_IN_THE_SOUTH)
-    )
-    engine.load(recombined(run, pool, until=1))
-    assert (engine.unserved, engine.cost) == (0, pytest.approx(16 * 0.95))
-
-
 def test_the_good_hub_trips_of_two_plans_make_one():
     plans = [plan([stop("H", dispatch=trips)]) for trips in (GOOD_IN_THE_NORTH, GOOD_IN_THE_SOUTH)]
     run, pool, engine = run_with(day(*CUSTOMERS, hubs=[at("H", 0)]), *plans)
@@ -50,9 +44,27 @@ def test_recombination_keeps_to_the_robots_of_a_hub():
 
 
 def test_an_interrupted_run_does_not_wait_for_the_solver():
-    run, pool, _ = run_with(day(*CUSTOMERS, truck={"capacity": 50}), plan(*GOOD_IN_THE_NORTH), plan(*GOOD_IN_THE_SOUTH))
+    plans = [plan([stop("H", dispatch=trips)]) for trips in (GOOD_IN_THE_NORTH, GOOD_IN_THE_SOUTH)]
+    run, pool, _ = run_with(day(*CUSTOMERS, hubs=[at("H", 0)]), *plans)
     run.budget.halt.set()
     assert recombined(run, pool, until=1) is None
+
+
+def test_a_search_that_recombines_returns_a_sound_plan(monkeypatch):
+    answers = []
+
+    def recombining(run, pool, until):
+        timed = Run(run.problem, Budget(60, None), run.seed, None, None)
+        timed.best = run.best
+        answers.append((len(pool.hub_trips()), recombined(timed, pool, until)))
+        return answers[-1][1]
+
+    monkeypatch.setattr(default, "pays", lambda run: True)
+    monkeypatch.setattr(default, "recombined", recombining)
+    scenario = htrd.generate("msr", customers=25, seed=2)
+    result = htrd.solve(scenario, iterations=20_000)
+    assert len(answers) == 1 and answers[0][0] > len(result.audit.trips)
+    assert result.audit.feasible and not result.notes
 
 
 def test_a_crossover_can_join_the_good_halves():
