@@ -71,6 +71,13 @@ def served_customers(scenario: Scenario, plan: Plan) -> set[str]:
     return {customer.id for customer in scenario.customers} & visited
 
 
+def listing_unserved(scenario: Scenario, known: Plan, tours: tuple[Tour, ...], reason: str) -> Plan:
+    """A plan of these tours. Whoever they leave out gets the entry that `known` has, or else this reason."""
+    entries, served = {entry.customer: entry for entry in known.unserved}, served_customers(scenario, Plan(tours=tours))
+    missing = [customer.id for customer in scenario.customers if customer.id not in served]
+    return Plan(tours=tours, unserved=[entries.get(name) or Unserved(customer=name, reason=reason) for name in missing])
+
+
 def check_references(scenario: Scenario, plan: Plan) -> None:
     """Raise `InputError` unless every id in the plan is a place of the right kind in the scenario."""
     customers = {customer.id for customer in scenario.customers}

@@ -114,6 +114,11 @@ def restated(result: Audit, **claims: Any) -> Audit:
     return Audit(result.scenario, result.plan.replace(**claims), result._journal)
 
 
+def broken_rules(result: Audit) -> list[Violation]:
+    """The violations other than leaving someone out, which a plan from the optimizer may do."""
+    return [violation for violation in result.violations if violation.kind != "unserved"]
+
+
 def leg_path(result: Audit, leg: int) -> tuple[Floats, Floats]:
     """For a `leg` of `Audit.activities`: its corners on the plane, and the share of the leg covered at each."""
     return path_of(result.scenario, result._journal.course.ways[leg])

@@ -1,6 +1,7 @@
 """`solve --buffer`."""
 
 from htrd_sim._audit import audit
+from htrd_sim._audit.result import broken_rules
 from htrd_sim._robust.margins import Margins, tighten
 from htrd_sim._robust.planner import Candidate, Planner, Run
 from optimizer.outcome import Outcome
@@ -35,8 +36,7 @@ def _shortfalls(scenario: Scenario, margins: Margins, chosen: Candidate, interru
     slow_day = audit(tighten(scenario, margins), chosen.outcome.plan)
     short = [
         f"{one.kind} of {one.who if one.kind in ('battery', 'horizon') else one.where}"
-        for one in slow_day.violations
-        if one.kind != "unserved"
+        for one in broken_rules(slow_day)
     ]
     if not short:
         return []

@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from htrd_sim._audit import Audit, audit
+from htrd_sim._audit.result import broken_rules
 from htrd_sim._robust.margins import Margins, tighten
 from optimizer.outcome import Outcome
-from scenarios.plan import Plan, Unserved, served_customers
+from scenarios.plan import Plan, listing_unserved, served_customers
 from scenarios.scenario import Scenario
 
 Run = Callable[[Scenario, Plan | None, float], Outcome]
@@ -62,15 +63,11 @@ class Planner:
 
     def judge(self, outcome: Outcome) -> Candidate | None:
         """The plan as it stands in the true scenario, if it is sound there."""
-        served = served_customers(self.scenario, outcome.plan)
-        if len(served) < len(self.wanted):
+        if len(served_customers(self.scenario, outcome.plan)) < len(self.wanted):
             return None
-        known = {entry.customer: entry for entry in self.plain.outcome.plan.unserved}
-        left_out = [customer.id for customer in self.scenario.customers if customer.id not in served]
-        unserved = [known.get(name) or Unserved(customer=name, reason=_LEFT_OUT) for name in left_out]
-        plan = outcome.plan.replace(cost=None, unserved=unserved)
+        plan = listing_unserved(self.scenario, self.plain.outcome.plan, outcome.plan.tours, _LEFT_OUT)
         result = audit(self.scenario, plan)
-        if any(violation.kind != "unserved" for violation in result.violations):
+        if broken_rules(result):
             return None
         return Candidate(replace(outcome, plan=plan.replace(cost=result.cost)), result)
 

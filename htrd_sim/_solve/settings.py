@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 from htrd_sim._jobs import cores
 from optimizer import milp
 from optimizer.limits import check_size, default_seconds
+from scenarios.checks import whole
 from scenarios.errors import InputError, suggest
 from scenarios.scenario import Scenario
 
@@ -82,12 +83,12 @@ class Settings:
             isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 <= seconds < math.inf
         ):
             yield f"seconds: {seconds!r} is not allowed. Give a finite number of at least 0."
-        for name, least, most in (("iterations", 0, math.inf), ("seed", 0, math.inf), ("workers", 1, _MOST_WORKERS)):
-            value = getattr(self, name)
-            whole = isinstance(value, Integral) and not isinstance(value, bool)
-            if (value is not None or name == "seed") and not (whole and least <= value <= most):
-                span = f"of at least {least}" if math.isinf(most) else f"from {least} to {most}"
-                yield f"{name}: {value!r} is not allowed. Give a whole number {span}."
+        for name, least, most in (("iterations", 0, None), ("seed", 0, None), ("workers", 1, _MOST_WORKERS)):
+            if (value := getattr(self, name)) is not None or name == "seed":
+                try:
+                    whole(name, value, least, most)
+                except InputError as error:
+                    yield from error.problems
         if seconds is not None and self.iterations is not None and self.method in SEARCHES:
             yield f"seconds ({seconds!r}) and iterations ({self.iterations!r}) are both given. Give one of them."
 

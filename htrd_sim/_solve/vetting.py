@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from htrd_sim._audit import Audit, Violation, audit
+from htrd_sim._audit.result import broken_rules
 from htrd_sim._robust.planner import Candidate
 from optimizer.outcome import Outcome
-from scenarios.plan import Plan, Stop, Tour, Unserved, served_customers
+from scenarios.plan import Plan, Stop, Tour, listing_unserved
 from scenarios.scenario import Scenario
 
 _SAME_COST = 1e-5
@@ -14,7 +15,7 @@ _SAME_COST = 1e-5
 def vetted(scenario: Scenario, outcome: Outcome, start: Plan | None) -> Candidate:
     """The outcome and its audit: without any stop that the audit rejects, and no worse than a sound start."""
     result = audit(scenario, outcome.plan.replace(cost=None))
-    if faults := _faults(result):
+    if faults := broken_rules(result):
         note = f"Stops that the audit rejected were taken out. The first fault: {faults[0].message}"
         result = audit(scenario, _without_faults(scenario, outcome.plan, faults[0]))
         outcome = replace(outcome, optimal=False, proof=None, notes=(*outcome.notes, note))
@@ -23,14 +24,10 @@ def vetted(scenario: Scenario, outcome: Outcome, start: Plan | None) -> Candidat
         outcome = replace(outcome, optimal=False, bound=None, proof=None, notes=(*outcome.notes, note))
     if start is not None:
         reason = "Not placed: the start plan leaves it out, and the search found no better plan."
-        given = audit(scenario, _listing_unserved(scenario, outcome.plan, start.tours, reason))
-        if not _faults(given) and _rank(given) < (_rank(result)[0], result.cost - _SAME_COST):
+        given = audit(scenario, listing_unserved(scenario, outcome.plan, start.tours, reason))
+        if not broken_rules(given) and _rank(given) < (_rank(result)[0], result.cost - _SAME_COST):
             result, outcome = given, replace(outcome, optimal=False)
     return Candidate(replace(outcome, plan=result.plan.replace(cost=result.cost)), result)
-
-
-def _faults(result: Audit) -> list[Violation]:
-    return [violation for violation in result.violations if violation.kind != "unserved"]
 
 
 def _rank(result: Audit) -> tuple[int, float]:
@@ -43,18 +40,12 @@ def _without_faults(scenario: Scenario, plan: Plan, fault: Violation) -> Plan:
     for tour in plan.tours:
         for length in range(len(tour.stops), 0, -1):
             shorter = tour.replace(stops=_without_open_sortie(tour.stops[:length]))
-            if not _faults(audit(scenario, Plan(tours=[*kept, shorter]))):
+            if not broken_rules(audit(scenario, Plan(tours=[*kept, shorter]))):
                 kept.append(shorter)
                 break
-    return _listing_unserved(scenario, plan, tuple(kept), f"Not placed: its tour failed the audit with {fault.kind}.")
+    return listing_unserved(scenario, plan, tuple(kept), f"Not placed: its tour failed the audit with {fault.kind}.")
 
 
 def _without_open_sortie(stops: tuple[Stop, ...]) -> list[Stop]:
     last_recovery = max((number for number, stop in enumerate(stops) if stop.recover), default=0)
     return [stop.replace(launch=()) if number >= last_recovery else stop for number, stop in enumerate(stops)]
-
-
-def _listing_unserved(scenario: Scenario, known: Plan, tours: tuple[Tour, ...], reason: str) -> Plan:
-    entries, served = {entry.customer: entry for entry in known.unserved}, served_customers(scenario, Plan(tours=tours))
-    missing = [customer.id for customer in scenario.customers if customer.id not in served]
-    return Plan(tours=tours, unserved=[entries.get(name) or Unserved(customer=name, reason=reason) for name in missing])

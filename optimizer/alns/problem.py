@@ -9,6 +9,7 @@ import numpy as np
 from optimizer.alns.kernel.layout import PLACE, SLACK, WINDOW
 from optimizer.alns.nearness import near_sites, neighbours
 from scenarios.access import Access
+from scenarios.layout import layout_of
 from scenarios.reach import Reach, impossible_customers, keeps_triangle_inequality
 from scenarios.record import TOLERANCE
 from scenarios.scenario import Customer, Hub, Scenario, Site
@@ -24,7 +25,7 @@ class Problem:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.ids = [place.id for place in scenario.places]
-        self.numbers = {name: number for number, name in enumerate(self.ids)}
+        self.numbers = layout_of(scenario).index
         self.first_customer = 1 + len(scenario.sites)
         self.impossible = impossible_customers(scenario)
         self._access = Access(scenario)
@@ -151,7 +152,6 @@ class Problem:
             "first_customer": self.first_customer,
             "customer_count": len(self.customers),
             "neighbour_count": near.shape[1],
-            "hub_count": len(self.scenario.hubs),
         }
 
 

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -40,6 +41,7 @@ class Run:
         self.rng = np.random.default_rng(seed)
         self.iterations = 0
         self.peers: list[Run] = []
+        self.on_advance: Callable[[Engine], None] | None = None
         self.best: Tours = ([], [])
         self.best_cost = 0.0
         self.best_value = self._seen_value = float("inf")
@@ -81,6 +83,8 @@ class Run:
         if self._report and seconds >= self._next_report:
             self._next_report = seconds + _REPORT_SECONDS
             self._report(Progress("searching", min(1.0, share), *self.problem.split(self._seen_value), self.iterations))
+        if self.on_advance:
+            self.on_advance(engine)
 
     def peer_plan(self) -> Tours | None:
         """Now and then, another worker's best plan."""

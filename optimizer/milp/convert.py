@@ -6,6 +6,7 @@ import numpy as np
 
 from optimizer.milp.pricing import price_route
 from optimizer.milp.problem import Floats, Halt, Limit, Problem, Route, customers_of
+from scenarios.access import Access, overlap
 from scenarios.layout import layout_of
 from scenarios.plan import Plan, Stop, Tour
 from scenarios.record import TOLERANCE
@@ -106,15 +107,9 @@ def _between(table: Table, may_stop: list[bool]) -> tuple[Floats, Floats]:
 def _truck_windows(scenario: Scenario, customer: Customer) -> Windows:
     if customer.served_by == "robot":
         return ()
-    layout, dawn = layout_of(scenario), scenario.horizon[0]
-    windows = [customer.window or scenario.horizon]
-    for openings in [
-        (scenario.horizon,),
-        *(scenario.zones[z].openings for z in layout.zones_at[layout.index[customer.id]]),
-    ]:
-        overlaps = [(max(a, c), min(b, d)) for a, b in windows for c, d in openings]
-        windows = [(start, end) for start, end in overlaps if start <= end + TOLERANCE]
-    return tuple((start - dawn, end - dawn) for start, end in windows)
+    starts = Access(scenario).service_starts(layout_of(scenario).index[customer.id], customer)
+    dawn = scenario.horizon[0]
+    return tuple((start - dawn, end - dawn) for start, end in overlap(starts, [scenario.horizon]))
 
 
 def _limits(scenario: Scenario) -> dict[Limit, float]:

@@ -35,12 +35,11 @@ class RuledSearch:
 
     def _at_full_speed(self, run: Run) -> None:
         """The unchanged search, which asks the stopping rule whenever it reports back."""
-        stop, advance = self.rules.stopping(run), run.advance
+        stop = self.rules.stopping(run)
         watch: Watch | None = None
 
-        def advance_and_ask(engine: Engine, iterations: int) -> None:
+        def ask(engine: Engine) -> None:
             nonlocal watch
-            advance(engine, iterations)
             watch = watch or Watch(run, standing(engine), tuple(_weights(engine)), _REPAIR)
             cost, unserved = run.problem.split(engine.best_value)
             watch.current = standing(engine)
@@ -48,7 +47,7 @@ class RuledSearch:
             if not run.finished:
                 stop(watch.state())
 
-        run.advance = advance_and_ask  # type: ignore[method-assign]
+        run.on_advance = ask
         DefaultSearch()(run)
 
     def _step_by_step(self, run: Run) -> None:

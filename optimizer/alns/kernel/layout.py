@@ -120,7 +120,7 @@ _PROBLEM = {
     "neighbours": Pointer(SHORT),  # for each place, `neighbour_count` customers, nearest first
     "near_sites": Pointer(SHORT),
     "customers": Pointer(SHORT),  # those that are not known to be impossible
-    **dict.fromkeys(["place_count", "first_customer", "customer_count", "neighbour_count", "hub_count"], INT),
+    **dict.fromkeys(["place_count", "first_customer", "customer_count", "neighbour_count"], INT),
     **dict.fromkeys(["fleet", "hub_robots", "onboard", "paid_from_departure", "zoned", "shortcuts"], INT),
     **dict.fromkeys(["truck_pace", "truck_capacity", "truck_rate", "hour_rate", "fixed_cost"], FLOAT),
     **dict.fromkeys(["robot_pace", "robot_capacity", "robot_rate", "robot_range"], FLOAT),
