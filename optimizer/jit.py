@@ -15,6 +15,8 @@ from numba.core import event
 from numba.core.caching import IndexDataCacheFile
 from platformdirs import user_cache_path
 
+from scenarios.record import TOLERANCE
+
 
 def cached_entry(function: Callable[..., Any], *source_folders: Path, **options: Any) -> Any:
     """`function`, compiled on first use. An edit anywhere under `source_folders` gives it a fresh cache."""
@@ -25,8 +27,9 @@ def cached_entry(function: Callable[..., Any], *source_folders: Path, **options:
         entry = numba.njit(cache=folder is not None, nogil=True, **options)(function)
     finally:
         numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
-    if files := getattr(getattr(entry, "_cache", None), "_cache_file", None):  # there are none without a cache
-        files.__class__ = _CheckedFiles
+    if cache := getattr(entry, "_cache", None) if folder else None:
+        # Numba's own files are tied to the source's path and date, so that each install would compile again.
+        cache._cache_file = _CheckedFiles(str(folder), f"{function.__module__}.{function.__qualname__}", None)
     return entry
 
 
@@ -74,7 +77,7 @@ def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
 
 
 def _fingerprint(folders: Iterable[Path]) -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {TOLERANCE}".encode())
     for folder in folders:
         for source in sorted(Path(folder).rglob("*.py")):
             digest.update(source.read_bytes())
