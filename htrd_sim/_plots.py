@@ -63,9 +63,15 @@ _POINTS_A_COLUMN = 95
 
 
 def plot_map(scenario: Scenario, plan: Plan | None = None, *, ax: Axes | None = None) -> Axes:
-    """Draw streets, zones and places and, with a plan, its routes and violations.
+    """Draw streets, zones and places, in km on a local plane.
 
-    The axes are in km on a local plane. A scenario without coordinates is sketched from its distances.
+    Args:
+        scenario: One without coordinates is sketched from its distances.
+        plan: If given, its routes and violations are drawn too.
+        ax: The matplotlib axis to draw on. None makes a new figure.
+
+    Returns:
+        The axis.
 
     >>> htrd.plot_map(htrd.generate("ssr")).figure.savefig("map.png")
     """
@@ -189,7 +195,11 @@ def _label_places(ax: Axes, scene: Scene, numbers: list[int]) -> None:
 def plot_timeline(scenario: Scenario, plan: Plan, *, ax: Axes | None = None) -> Axes:
     """Draw when each vehicle drives, serves, waits and meets, with violations, rush hours and closed zones.
 
-    The x axis is in hours.
+    Args:
+        ax: The matplotlib axis to draw on. None makes a new figure.
+
+    Returns:
+        The axis. Its x is in hours, with long pauses drawn narrow.
 
     >>> scenario = htrd.generate("ssr")
     >>> plan = htrd.solve(scenario, iterations=100).plan
@@ -288,7 +298,16 @@ def plot_convergence(
     x: Literal["iteration", "seconds"] = "iteration",
     label: str | None = None,
 ) -> Axes:
-    """Draw the best cost so far and, faintly, the current one. Give each run a `label` to compare runs on one axis.
+    """Draw a search's best cost so far and, faintly, its current one.
+
+    Args:
+        result: The `Result` of `solve`.
+        ax: The matplotlib axis to draw on. None makes a new figure.
+        x: Draw against the "iteration" or the "seconds".
+        label: The run's name in the legend, to compare several on one axis.
+
+    Returns:
+        The axis.
 
     >>> htrd.plot_convergence(htrd.solve(htrd.generate("ssr"), iterations=100)).get_ylabel()
     'Cost'

@@ -5,7 +5,17 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Bad input. Each of `problems` names the file, the place in it, the value and the remedy."""
+    """Bad input. It is a `ValueError`, and reports all the faults that were found together.
+
+    Attributes:
+        problems: A sentence for each fault, which names the file, the place in it, the value and the remedy.
+
+    >>> try:
+    ...     htrd.Truck(speed=-1, capacty=5)
+    ... except htrd.InputError as error:
+    ...     len(error.problems)
+    2
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

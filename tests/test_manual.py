@@ -1,4 +1,4 @@
-"""The examples of the README and the first pages of the manual run as written, and every link leads somewhere."""
+"""The manual's examples run as written, every link leads somewhere, and the API reference is complete."""
 
 import ast
 import re
@@ -8,10 +8,12 @@ from pathlib import Path
 import pytest
 
 import htrd_sim as htrd
+from docs.tools import reference
 from htrd_sim._cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/quick-start.md", "docs/api.md"])
@@ -44,12 +46,19 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
 
 
-def test_every_public_name_is_there_documented_and_known_to_editors():
-    manual = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+def test_the_index_lists_every_page():
+    listed = re.findall(r"^\| \[.*?\]\((.*?)\)", (DOCS / "index.md").read_text(encoding="utf-8"), flags=re.MULTILINE)
+    assert sorted([*listed, "index.md"]) == sorted(page.name for page in DOCS.glob("*.md"))
+
+
+def test_every_public_name_is_known_to_editors():
     stub = ast.parse((ROOT / "htrd_sim/__init__.pyi").read_text(encoding="utf-8"))
-    assert {name.asname for line in stub.body if isinstance(line, ast.ImportFrom) for name in line.names} == {
-        *htrd.__all__
-    }
-    for name in htrd.__all__:
-        assert getattr(htrd, name).__doc__, name
-        assert re.search(rf"`{name}\b", manual), name
+    imported = {name.asname for line in stub.body if isinstance(line, ast.ImportFrom) for name in line.names}
+    assert imported == {*htrd.__all__}
+
+
+def test_the_reference_has_every_public_name_once_and_is_current():
+    listed = [name for names in reference.groups().values() for name in names]
+    assert sorted(listed) == sorted(htrd.__all__), "Name each once in the first column of a table in docs/api.md."
+    page = reference.page()
+    assert not re.findall(r"^.*\|  \|$", page, flags=re.MULTILINE), "These need a docstring."

@@ -127,9 +127,14 @@ class Audit:
 
 
 def audit(scenario: Scenario, plan: Plan) -> Audit:
-    """Replay the plan and report every rule that it breaks. Raises `InputError` if it names an unknown place.
+    """Replay a plan, from any solver, without noise, and report its cost and every rule that it breaks.
 
-    >>> import htrd_sim as htrd
+    Returns:
+        An `Audit`. A broken rule raises nothing: it is one of the `violations`. See docs/audit.md for the tables.
+
+    Raises:
+        InputError: The plan names a place or a zone that the scenario does not have.
+
     >>> order = htrd.Customer(id="A", x=25, y=0, window=(0, 0.75))
     >>> scenario = htrd.Scenario(depot=htrd.Depot(id="D", x=0, y=0), customers=[order])
     >>> result = htrd.audit(scenario, htrd.Plan(tours=[htrd.Tour(stops=[htrd.Stop(at="A")])]))

@@ -34,6 +34,7 @@ class Violation:
     y: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """The attributes as a dict."""
         return asdict(self)
 
     def __str__(self) -> str:

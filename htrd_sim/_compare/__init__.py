@@ -26,12 +26,19 @@ def compare(
     on_progress: Callable[[int], None] | None = None,
     **options: Any,
 ) -> Comparison:
-    """Run two or more plans, each in its own scenario, on the same `runs` random days, and set them beside the first.
+    """Run two or more plans, each in its own scenario, on the same random days, and set them beside the first.
 
     Args:
         plans: Pairs of a scenario and a plan, or a dict that names such pairs.
+        runs: The number of days.
         on_progress: Is called with the number of days done, of all plans together.
         options: Those of `stress`, such as `policy`, `seed`, `absent`, `travel_cv` and `disruptions`.
+
+    Returns:
+        A `Comparison`. See docs/compare.md for its measures.
+
+    Raises:
+        InputError: There are fewer than 2 plans or more than 20, or `stress` refuses one.
 
     >>> scenario = htrd.Scenario(depot={"id": "D", "x": 0, "y": 0}, customers=[{"id": "A", "x": 25, "y": 0}])
     >>> plan = htrd.Plan(tours=[{"stops": [{"at": "A"}]}])

@@ -46,8 +46,17 @@ To plan a day of your own, copy this folder, change the tables and settings, and
 def demo(folder: FilePath = "htrd-demo", *, progress: bool = False) -> "Result":
     """Plan and audit a morning in central Helsinki, with real streets and shops and made-up orders.
 
-    The folder gets the input tables and settings, as templates to copy, and scenario.json, plan.json and report.html.
     Map data © OpenStreetMap contributors, ODbL.
+
+    Args:
+        folder: Gets the input tables and settings, as templates to copy, and scenario.json, plan.json and report.html.
+        progress: Show a progress bar on stderr.
+
+    Returns:
+        The `Result` of the search, whose plan is the same on every run.
+
+    Raises:
+        InputError: It would overwrite a template that you have changed, or files that it did not write.
     """
     from htrd_sim._report import report
     from htrd_sim._solve import solve

@@ -19,9 +19,17 @@ if TYPE_CHECKING:
 
 
 def export(scenario: Scenario, plan: Plan, path: FilePath) -> Audit:
-    """Write the plan in the format that `path` ends in, and return its audit. A plan with violations is written too.
+    """Write a plan as a timetable, as map layers or as a VRPLIB solution. See docs/export.md.
 
-    `.geojson` and `.gpkg` hold the `layers`, `.csv` and `.xlsx` the `timetable`, and `.sol` a VRPLIB solution.
+    Args:
+        path: Its ending picks the format. `.geojson` and `.gpkg` hold the `layers`, `.csv` and `.xlsx` the
+            `timetable`, and `.sol` a VRPLIB solution.
+
+    Returns:
+        The plan's `Audit`. A plan with violations is written too.
+
+    Raises:
+        InputError: The ending is unknown, the format cannot hold this plan, or the file cannot be written.
 
     >>> scenario = htrd.generate("ssr")
     >>> plan = htrd.solve(scenario, iterations=100).plan
@@ -38,7 +46,14 @@ def export(scenario: Scenario, plan: Plan, path: FilePath) -> Audit:
 
 
 def layers(scenario: Scenario, plan: Plan) -> "dict[str, gpd.GeoDataFrame]":
-    """The layers "routes", "stops", "violations" and "zones", in the scenario's coordinates. Times are hours.
+    """Turn a plan into map layers. See docs/export.md#map-layers for their fields.
+
+    Returns:
+        A dict of the GeoDataFrames "routes", "stops", "violations" and "zones", in the scenario's coordinates. Times
+        are hours.
+
+    Raises:
+        InputError: A place has no `x` and `y`.
 
     >>> scenario = htrd.generate("ssr")
     >>> plan = htrd.solve(scenario, iterations=100).plan
@@ -49,7 +64,10 @@ def layers(scenario: Scenario, plan: Plan) -> "dict[str, gpd.GeoDataFrame]":
 
 
 def timetable(scenario: Scenario, plan: Plan) -> "pd.DataFrame":
-    """One row for each stop of each truck and robot, with what to do there. Times are hours.
+    """List each stop of each truck and robot, with what to do there. See docs/export.md#timetable for the columns.
+
+    Returns:
+        A DataFrame with one row for each stop. Times are hours.
 
     >>> scenario = htrd.generate("ssr")
     >>> plan = htrd.solve(scenario, iterations=100).plan

@@ -42,10 +42,18 @@ _SCRIPTS = (
 def report(
     scenario: Scenario, plan: Plan, path: FilePath, *, stress: "Stress | None" = None, day: "Simulation | None" = None
 ) -> Audit:
-    """Audit the plan, write the verdict, a map that plays the day and a timeline to `path`, and return the audit.
+    """Write one HTML page with the plan's verdict, a map that plays the day, and a timeline. See docs/report.md.
 
-    `stress` adds the result of `stress(scenario, plan)`. With `day`, the result of `simulate(scenario, plan)`, the page
-    plays that day as it happened, and marks each decision.
+    Args:
+        path: The `.html` file to write. The page needs no network.
+        stress: The result of `stress(scenario, plan)`, to add its risks.
+        day: The result of `simulate(scenario, plan)`, to play that day as it happened and mark each decision.
+
+    Returns:
+        The plan's own `Audit`. A plan with violations gets its page too.
+
+    Raises:
+        InputError: The file cannot be written, or `stress` or `day` is the result for another plan.
 
     >>> scenario = htrd.generate("ssr")
     >>> plan = htrd.solve(scenario, iterations=100).plan

@@ -73,6 +73,7 @@ class Reliability:
         return f"A reliability of {target} could not be reached. The safest plan found {holds}.{risk} {self._price()}"
 
     def to_dict(self) -> dict[str, Any]:
+        """What `htrd solve --json` prints under "reliability"."""
         interval = self.confidence_interval and list(self.confidence_interval)
         lists = {"confidence_interval": interval, "left_out": list(self.left_out)}
         return asdict(self) | lists | {"extra_cost": self.extra_cost, "message": self.sentence}

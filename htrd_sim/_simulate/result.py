@@ -174,14 +174,26 @@ def simulate(
     durations: Durations | None = None,
     on_event: Callable[[Event], object] | None = None,
 ) -> Simulation:
-    """Run one random day, in which a `policy` may change the plan. It is day number `day` of `stress` with this seed.
+    """Run one random day, in which a policy may change the plan. See docs/simulation.md.
 
-    `policy` is "follow", "adapt", "replan", or your own: a function, or an object with a method `decide`, that is
-    shown a `Situation` and answers with `SetTour`, `SetTrip` and `SetShift` actions, or with None.
+    Args:
+        policy: "follow", "adapt", "replan", or your own: a function, or an object with a method `decide`, that is
+            shown a `Situation` and answers with `SetTour`, `SetTrip` and `SetShift` actions, or with None.
+        seed, day: Which day to run: it is day number `day`, from 1, of `stress` with this seed.
+        absent: The probability, at each visit, that nobody is at home.
+        absent_wait: The hours that a vehicle then waits; 5 minutes by default.
+        travel_cv, robot_travel_cv, service_cv, energy_cv, traffic_cv, samplers: The noise, as in `stress`.
+        disruptions: Any of `LateStart`, `MissingRobot`, `EarlyClosing`, `Cancellation`, `Breakdown`, `NewOrder` and
+            `Delay`, or objects of your own with an `hour` and a method `strike`.
+        durations: Is shown each `Step`, and answers with other hours for it, or with None.
+        on_event: Is shown each `Event` as it happens.
 
-    At each visit nobody is at home with the probability `absent`, and the vehicle then waits `absent_wait` hours. The
-    noise is as in `stress`. `durations` is shown each `Step`, and answers with other hours for it, or with None.
-    `on_event` is shown each `Event` as it happens.
+    Returns:
+        A `Simulation`, with each order's outcome and the policy's decisions.
+
+    Raises:
+        InputError: The plan has a "synchronization", "served_twice" or "unreachable" violation, an option is out of
+            range, or the policy answers with an impossible action.
 
     >>> scenario = htrd.Scenario(depot={"id": "D", "x": 0, "y": 0}, customers=[{"id": "A", "x": 25, "y": 0}])
     >>> plan = htrd.Plan(tours=[{"stops": [{"at": "A"}]}])

@@ -48,27 +48,40 @@ def stress(
     on_progress: Callable[[int], None] | None = None,
     _gauge: Gauge | None = None,
 ) -> Stress:
-    """Replay the plan on `runs` random days.
+    """Replay a plan on many random days, and tell how often it holds and what breaks it. See docs/stress.md.
 
     Each leg's time, each service and each robot leg's energy is multiplied by a lognormal factor of its own, with
-    mean 1 and the given coefficient of variation. `robot_travel_cv` defaults to `travel_cv`. `traffic_cv` is the
-    spread of one more factor that all truck legs of a day share.
+    mean 1. A `cv` is that factor's standard deviation: 0.2 is 20%, and 0 is no noise.
 
-    `samplers` replaces the lognormal for "travel", "truck_travel", "robot_travel", "service", "energy" or "traffic":
-    give a function `(rng, size)` that returns `size` factors, or a frozen scipy.stats distribution.
+    Args:
+        runs: The number of days.
+        seed: Picks the days. With one seed, two plans meet the same ones.
+        travel_cv: Of each leg's time.
+        robot_travel_cv: Of the time of a robot's leg. None is `travel_cv`.
+        service_cv: Of each service and each parking.
+        energy_cv: Of the energy for each leg of a robot.
+        traffic_cv: Of one more factor, which all truck legs of a day share.
+        samplers: Replaces the lognormal for "travel", "truck_travel", "robot_travel", "service", "energy" or "traffic"
+            with a function `(rng, size)` that returns `size` factors, or with a frozen scipy.stats distribution.
+        disruptions: What happens on every day, on top of the noise, such as a `LateStart`.
+        policy, absent, absent_wait, durations: As in `simulate`. Each day gets its own copy of the policy.
+        workers: Local processes. None is all cores, for a test long enough to gain. The result does not depend on it.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        on_progress: Is called with the number of days done.
 
-    `policy`, `absent`, `absent_wait` and `durations` are as in `simulate`. Each day gets its own copy of the policy.
+    Returns:
+        A `Stress`.
 
-    The result depends on `seed`, but not on `workers` (default: all cores, for a test long enough to gain) or on the
-    Dask `scheduler`. `on_progress` is called with the number of days done.
+    Raises:
+        InputError: An option is out of range, or the plan or a disruption names something that is not there.
 
-    >>> import htrd_sim as htrd
     >>> order = htrd.Customer(id="A", x=25, y=0, window=(0, 1.15))  # an hour away, with 9 minutes to spare
     >>> scenario = htrd.Scenario(depot=htrd.Depot(id="D", x=0, y=0), customers=[order])
     >>> plan = htrd.Plan(tours=[htrd.Tour(stops=[htrd.Stop(at="A")])])
     >>> round(htrd.stress(scenario, plan, runs=200).on_time_probability, 1)
     0.8
-    >>> htrd.stress(scenario, plan, runs=10, travel_cv=0, disruptions=[htrd.LateStart(1, 0.5)]).violation_probabilities
+    >>> late = htrd.stress(scenario, plan, runs=10, travel_cv=0, disruptions=[htrd.LateStart(1, 0.5)])
+    >>> late.violation_probabilities
     {'time_window': 1.0}
     """
     check_arguments(scenario, plan)

@@ -27,10 +27,18 @@ _REMEDIES = {
 
 
 def read_scenario(path: FilePath, *, rounding: Rounding = "none") -> Scenario:
-    """Read a JSON, VRPLIB, Solomon, Breunig 2E-VRP or TSP-D file. Raises `InputError` for what it cannot honour.
+    """Read a scenario from a file. The format is told from the content, not from the name.
 
-    `rounding` is a benchmark's convention for distances: "round" to whole numbers, or "dimacs" down to one decimal.
-    With "none", a JSON file keeps the rounding that it states.
+    Args:
+        path: A JSON, VRPLIB, Solomon, Breunig 2E-VRP or TSP-D file; see docs/formats.md.
+        rounding: A benchmark's convention for distances: "round" to whole numbers, or "dimacs" down to one decimal.
+            With "none", a JSON file keeps the rounding that it states.
+
+    Returns:
+        The `Scenario`.
+
+    Raises:
+        InputError: The file cannot be read, or holds something that cannot be honoured.
 
     >>> htrd.write_scenario(htrd.Scenario(name="harbour", depot={"id": "D", "x": 0, "y": 0}), "day.json")
     >>> htrd.read_scenario("day.json")
@@ -48,7 +56,17 @@ def read_scenario(path: FilePath, *, rounding: Rounding = "none") -> Scenario:
 
 
 def read_plan(path: FilePath, scenario: Scenario | None = None) -> Plan:
-    """Read a JSON plan, or a VRPLIB or TSP-D solution. With `scenario`, ids are checked and numbers become ids.
+    """Read a plan from a file. The format is told from the content, not from the name.
+
+    Args:
+        path: A JSON plan, or a VRPLIB or TSP-D solution.
+        scenario: If given, the plan's ids are checked against it, and a solution's numbers become its ids.
+
+    Returns:
+        The `Plan`. It may break rules: `audit` tells.
+
+    Raises:
+        InputError: The file cannot be read, or names a place that the scenario does not have.
 
     >>> _ = Path("best.sol").write_text("Route #1: 2 1\\nRoute #2: 3\\nCost 41")
     >>> htrd.read_plan("best.sol")
@@ -72,7 +90,13 @@ def read_plan_with(check: Callable[[Scenario, Plan], object], path: FilePath, sc
 
 
 def write_scenario(scenario: Scenario, path: FilePath) -> None:
-    """Save as self-contained JSON. An earlier file is replaced only once the new one is whole.
+    """Save a scenario as JSON that needs no other file: any streets or matrices are in it.
+
+    Args:
+        path: Where to write. An earlier file is replaced only once the new one is whole.
+
+    Raises:
+        InputError: The file cannot be written.
 
     >>> htrd.write_scenario(htrd.Scenario(depot={"id": "D", "x": 0, "y": 0}), "day.json")
     """
@@ -81,7 +105,13 @@ def write_scenario(scenario: Scenario, path: FilePath) -> None:
 
 
 def write_plan(plan: Plan, path: FilePath) -> None:
-    """Save as JSON. An earlier file is replaced only once the new one is whole.
+    """Save a plan as JSON.
+
+    Args:
+        path: Where to write. An earlier file is replaced only once the new one is whole.
+
+    Raises:
+        InputError: The file cannot be written.
 
     >>> htrd.write_plan(htrd.Plan(tours=[{"stops": [{"at": "A"}]}]), "plan.json")
     """

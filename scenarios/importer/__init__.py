@@ -54,33 +54,40 @@ def build(
     suggest_parking: bool = False,
     on_summary: Callable[[BuildSummary], object] | None = None,
 ) -> Scenario:
-    """Make a scenario from tables and maps. Raises `InputError` with every fault, by row.
+    """Make a scenario from tables and maps, as `htrd build` does. See docs/maps.md for the columns and formats.
 
-    Each table is a DataFrame, a GeoDataFrame or the path of a CSV, Excel, GeoJSON, GeoPackage or shapefile;
-    `"file.gpkg:name"` picks a layer or sheet. The options are those of `htrd build`.
+    Each table is a DataFrame, a GeoDataFrame or the path of a CSV, Excel, GeoJSON, GeoPackage or shapefile.
+    `"file.gpkg:name"` picks a layer or sheet.
 
     Args:
-        customers: `id, lon, lat, demand_kg, window_start, window_end, service_min, served_by, parcels, date`.
-        sites: `id, kind, lon, lat, robots, service_min, turnaround_min, fixed_cost`; `kind` is depot, hub or parking.
-        zones: polygons with `id`, `ban` (default "entry") and `open` or `closed`, such as "Mo-Fr 06:00-11:00".
-        streets: an OpenStreetMap file (`.osm.pbf`, `.osm`), OSMnx's `.graphml` or edges, or a layer of lines.
-        matrix: the trucks' travel between all places, in place of streets: the answer of OSRM or Valhalla as a file or
+        customers: A table of `id, lon, lat, demand_kg, window_start, window_end, service_min, served_by, parcels,
+            date`. Only the position is required.
+        sites: A table of `id, kind, lon, lat, robots, service_min, turnaround_min, fixed_cost`, where `kind` is
+            "depot", "hub" or "parking".
+        zones: Polygons with `id`, `ban` (default "entry") and `open` or `closed`, such as "Mo-Fr 06:00-11:00".
+        streets: An OpenStreetMap file (`.osm.pbf`, `.osm`), OSMnx's `.graphml` or edges, or a layer of lines.
+        matrix: The trucks' travel between all places, in place of streets: the answer of OSRM or Valhalla as a file or
             a dict, a table or an array. A list gives one table of distances and one of durations.
-        robot_matrix: the same for robots, which otherwise use the trucks' distances.
-        matrix_units: such as "km" or "m,s", for tables that do not say theirs.
-        date: the day to plan, such as "2026-03-02". It picks that day's orders and settles dated rules.
-        settings: a TOML or JSON file, or a dict, with `truck`, `robot`, `rules` and `traffic` as in a scenario.
-        horizon: such as "08:00-18:00", which is the default, widened to hold every window.
-        columns: the title of the column that holds a field, such as `{"demand_kg": "Paino"}`.
-        crs: the coordinate system of tables that name none, or "km" for a plane.
-        encoding: that of text which is not Unicode.
+        robot_matrix: The same for robots, which otherwise use the trucks' distances.
+        matrix_units: Such as "km" or "m,s", for tables that do not say theirs.
+        date: The day to plan, such as "2026-03-02". It picks that day's orders and settles dated rules.
+        settings: A TOML or JSON file, or a dict, with `truck`, `robot`, `rules` and `traffic` as in a scenario.
+        horizon: When trucks may be out. The default is "08:00-18:00", widened to hold every window.
+        columns: The title of the column that holds a field, such as `{"demand_kg": "Paino"}`.
+        crs: The coordinate system of tables that name none, such as "EPSG:3067", or "km" for a plane.
+        encoding: That of text which is not Unicode, such as "cp1251".
         decimal: "point" or "comma", where 1,250 is ambiguous.
-        map_zones: add the pedestrian areas and delivery streets of `streets` as zones.
-        weekday: the day whose delivery hours apply; that of `date`, or else Monday.
-        snap_limit: the km that a place may lie from its street.
-        suggest_parking: add parking places along zone edges and at mapped car parks.
-        on_summary: called with the summary of what was read, who lies in which zone and who cannot be served:
-            `print` shows it. Without it, any notes on the input become a warning.
+        map_zones: Add the pedestrian areas and delivery streets of `streets` as zones.
+        weekday: The day whose delivery hours apply; that of `date`, or else Monday.
+        snap_limit: The km that a place may lie from its street; 0.25 by default.
+        suggest_parking: Add parking places along zone edges and at mapped car parks.
+        on_summary: Is called with the `BuildSummary`; `print` shows it. Without it, any notes become a warning.
+
+    Returns:
+        The `Scenario`. Customers who cannot be served stay in it, and the summary names them.
+
+    Raises:
+        InputError: With every fault of every table, by row.
 
     >>> _ = Path("orders.csv").write_text("id,lon,lat,demand_kg\\nA,24.941,60.171,12\\nB,24.952,60.168,3")
     >>> _ = Path("sites.csv").write_text("id,kind,lon,lat\\nD,depot,24.930,60.160\\nH,hub,24.945,60.170")

@@ -19,7 +19,12 @@ _MOST_LISTED = 20
 class BuildSummary:
     """What `build` read and noticed; `print` shows it.
 
-    `zones` gives the ids of the places in each zone, and `impossible` why a customer cannot be served.
+    Attributes:
+        read: A line on each input, by subject, such as "customers" or "horizon".
+        notes: Sentences on what was assumed, repaired or passed over.
+        zones: The ids of the places in each zone, by the zone's id.
+        zone_rules: Each zone's ban and hours, in words.
+        impossible: Why a customer cannot be served, by id.
     """
 
     read: dict[str, str]
@@ -29,6 +34,7 @@ class BuildSummary:
     zone_rules: dict[str, str]
 
     def to_dict(self) -> dict[str, Any]:
+        """The attributes as a dict."""
         return asdict(self)
 
     def sections(self) -> dict[str, list[str]]:
