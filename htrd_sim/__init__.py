@@ -35,6 +35,7 @@ _HOMES = {
     "scenarios.importer": ["build", "BuildSummary"],
     "htrd_sim._solve": ["solve", "Result"],
     "optimizer.stepping.state": ["SearchState"],
+    "optimizer.paper.plan_view": ["PlanView", "Route", "Position"],
     "htrd_sim._robust": ["Reliability"],
     "optimizer.exact.arc_method": ["write_model"],
     "htrd_sim._audit": ["audit", "Audit", "Violation"],

@@ -37,6 +37,9 @@ from htrd_sim._studies import Study as Study
 from htrd_sim._studies import study as study
 from htrd_sim._studies import sweep as sweep
 from optimizer.exact.arc_method import write_model as write_model
+from optimizer.paper.plan_view import PlanView as PlanView
+from optimizer.paper.plan_view import Position as Position
+from optimizer.paper.plan_view import Route as Route
 from optimizer.stepping.state import SearchState as SearchState
 from scenarios.errors import InputError as InputError
 from scenarios.formats.io import read_plan as read_plan

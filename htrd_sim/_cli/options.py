@@ -38,6 +38,10 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object,
 SeedOption = Annotated[
     int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same random draws.")
 ]
+ParameterOption = Annotated[
+    list[str] | None,
+    typer.Option("--parameter", metavar="NAME=VALUE", help="For the method paper: cooling=0.999. Repeatable."),
+]
 EventsOption = Annotated[
     Path | None, typer.Option("--events", metavar="FILE.csv", help="Write the event log to this file.")
 ]
@@ -62,6 +66,27 @@ def given(context: typer.Context, names: Sequence[str]) -> dict[str, Any]:
 
 def parse_hours(text: str) -> float:
     return parse_clock(text) if ":" in text else float(text)
+
+
+def parse_parameters(texts: list[str] | None) -> dict[str, Any] | None:
+    """From `--parameter`. A value is a number, a word, or a list with commas."""
+    parameters: dict[str, Any] = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise InputError(f"--parameter: {text!r} is not understood. Write a name and a value, as cooling=0.999.")
+        if (name := name.replace("-", "_")) in parameters:
+            raise InputError(f"--parameter: {name} is given twice. Give it once.")
+        values = [_parameter_value(part.strip(" '\"")) for part in value.strip("[]").split(",") if part.strip()]
+        parameters[name] = values[0] if len(values) == 1 else values
+    return parameters or None
+
+
+def _parameter_value(text: str) -> Any:
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
+    return {"true": True, "false": False, "none": None, "null": None}.get(text.lower(), text)
 
 
 def load_scenario(path: Path, rounding: Rounding) -> "htrd.Scenario":

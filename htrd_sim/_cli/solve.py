@@ -11,6 +11,7 @@ from htrd_sim._cli.options import (
     NO_ROUNDING,
     NOISE_OPTIONS,
     JsonOption,
+    ParameterOption,
     RoundingOption,
     ScenarioArgument,
     SeedOption,
@@ -18,6 +19,7 @@ from htrd_sim._cli.options import (
     given,
     load_scenario,
     option,
+    parse_parameters,
 )
 from scenarios.errors import InputError
 from scenarios.files import write_text
@@ -42,6 +44,7 @@ def solve(
     workers: Annotated[int | None, option("--workers", "N", "Searches side by side.", "all cores, if timed")] = None,
     method: Annotated[str, option("--method", "NAME", "alns, paper, exact or milp.", True)] = "alns",
     adaptive: Annotated[str | None, option("--adaptive", "NAME", "For the method paper: AM1 to AM4.")] = None,
+    parameter: ParameterOption = None,
     start: Annotated[Path | None, option("--start", "PLAN", "Continue from this plan.")] = None,
     now: Annotated[
         str | None, option("--now", "TIME", "Keep all that --start has begun by then: 10:30.", panel=_MID_DAY)
@@ -97,6 +100,7 @@ def solve(
         reliability=reliability,
         noise=given(context, NOISE_OPTIONS),
         adaptive=adaptive,
+        parameters=parse_parameters(parameter),
         solver=solver,
         inequalities=inequalities,
         copies=copies,

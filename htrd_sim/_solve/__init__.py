@@ -13,11 +13,13 @@ from htrd_sim._solve.departures import leaving_later
 from htrd_sim._solve.from_now import check_now, plan_from_now
 from htrd_sim._solve.progress import reporting
 from htrd_sim._solve.result import Result
-from htrd_sim._solve.settings import ADAPTIVE_METHODS, SEARCHES, Settings
+from htrd_sim._solve.settings import SEARCHES, Settings
 from htrd_sim._solve.start import fitted
 from htrd_sim._solve.vetting import vetted
 from optimizer import exact
 from optimizer.outcome import OnProgress, Outcome
+from optimizer.paper.own_operators import GivenOperators
+from optimizer.paper.parameters import ADAPTIVE_METHODS
 from scenarios.errors import InputError
 from scenarios.plan import Origin, Plan, short_form
 from scenarios.scenario import Scenario
@@ -44,6 +46,9 @@ def solve(
     reliability: float | None = None,
     noise: Mapping[str, float | None] | None = None,
     adaptive: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    destroy: GivenOperators | None = None,
+    repair: GivenOperators | None = None,
     select: Callable[..., Any] | None = None,
     accept: Callable[..., Any] | None = None,
     stop: Callable[..., Any] | None = None,
@@ -67,7 +72,10 @@ def solve(
         reliability: Plan until the plan holds on this share of simulated days, such as 0.95.
         noise: The spreads of those days, named as in `stress`: `{"travel_cv": 0.3}`.
         adaptive: "AM1" to "AM4", for the method "paper".
-        select, accept, stop: Rules of your own for "alns" and "paper"; see docs/paper-alns.md.
+        parameters: For "paper", those that differ from the published ones: `{"cooling": 0.999}`.
+        destroy, repair: For "paper", operators of your own beside the built-in ones: functions of a `PlanView`, in a
+            list or in a dict by name.
+        select, accept, stop: Rules of your own for "alns" and "paper"; see docs/extending.md.
         solver, inequalities, copies: For "exact" and "milp"; see docs/exact.md.
         progress: Show a progress bar on stderr.
 
@@ -79,7 +87,21 @@ def solve(
     if isinstance(inequalities, Iterator):
         inequalities = tuple(inequalities)  # they are read more than once
     settings = Settings(
-        method, seconds, iterations, seed, workers, adaptive, select, accept, stop, solver, inequalities, copies
+        method,
+        seconds,
+        iterations,
+        seed,
+        workers,
+        adaptive,
+        select,
+        accept,
+        stop,
+        solver,
+        inequalities,
+        copies,
+        parameters,
+        destroy,
+        repair,
     )
     settings.check(scenario)
     _check_margins(buffer, reliability, noise)
@@ -117,6 +139,7 @@ def solve(
         workers=1 if has_begun else settings.worker_count,
         buffer=buffer or None,
         version=__version__,
+        **settings.record(scenario),
     )
     return Result(outcome, restated(verdict, cost=round(verdict.cost, 6), made=made), safety)
 
@@ -187,9 +210,14 @@ def _strategy(settings: Settings) -> dict[str, Any]:
 
     rules = Rules(settings.select, settings.accept, settings.stop)
     if settings.method == "paper":
-        from optimizer.paper import DEFAULT_ADAPTIVE, compile_paper_kernel, paper_search
+        from optimizer.paper.algorithm import compile_paper_kernel, paper_search
 
-        adaptive = str(settings.adaptive or DEFAULT_ADAPTIVE).upper()
-        strategy = partial(paper_search, adaptive=adaptive, rules=rules)
+        strategy = partial(
+            paper_search,
+            adaptive=settings.adaptive_method,
+            rules=rules,
+            parameters=settings.paper_parameters,
+            own=settings.own_operators,
+        )
         return {"strategy": strategy, "compile_strategy": compile_paper_kernel}
     return {"strategy": partial(ruled_search, rules)} if settings.has_rules else {}

@@ -1,23 +1,28 @@
 """The user's choices for one `solve`, checked before any work is done."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 from htrd_sim._jobs import MOST_WORKERS, cores
 from optimizer import exact
 from optimizer.limits import check_size, default_seconds
+from optimizer.paper.own_operators import GivenOperators, OwnOperators, name_of, own_operators
+from optimizer.paper.parameters import ADAPTIVE_METHODS, DEFAULT_ADAPTIVE, Parameters, read_parameters
 from scenarios.checks import whole
 from scenarios.errors import InputError, suggest
 from scenarios.scenario import Scenario
 
 SEARCHES, EXACT_METHODS = ("alns", "paper"), ("exact", "milp")
-ADAPTIVE_METHODS = ("AM1", "AM2", "AM3", "AM4")
 _EXACT_SECONDS = 300.0
 _ONLY_FOR = {
     "adaptive": ("paper",),
+    "parameters": ("paper",),
+    "destroy": ("paper",),
+    "repair": ("paper",),
     "select": SEARCHES,
     "accept": SEARCHES,
     "stop": SEARCHES,
@@ -43,14 +48,41 @@ class Settings:
     solver: str | None
     inequalities: str | Iterable[str] | None
     copies: int | None
+    parameters: Mapping[str, Any] | None = None
+    destroy: GivenOperators | None = None
+    repair: GivenOperators | None = None
 
     def check(self, scenario: Scenario) -> None:
         if problems := [*self._bad_numbers(), *self._bad_choices()]:
             raise InputError(*problems)
         check_size(scenario)
+        if self.method == "paper":
+            self._check_paper()
         if self.method in EXACT_METHODS:
             exact.check_options(**self.exact_options)
             exact.check_supported(scenario, self.method)
+
+    @property
+    def adaptive_method(self) -> str:
+        return str(self.adaptive or DEFAULT_ADAPTIVE).upper()
+
+    @cached_property
+    def paper_parameters(self) -> Parameters:
+        return read_parameters({} if self.parameters is None else self.parameters)
+
+    @cached_property
+    def own_operators(self) -> OwnOperators:
+        return own_operators(self.destroy, self.repair)
+
+    def record(self, scenario: Scenario) -> dict[str, Any]:
+        """What the plan's `made` says of the search, beyond its method and budget. Functions go by their names."""
+        made: dict[str, Any] = {}
+        if self.method == "paper":
+            made["adaptive"] = self.adaptive_method
+            made["parameters"] = self.paper_parameters.for_scenario(scenario).to_dict()
+            made |= {kind: list(own) for kind, own in self.own_operators._asdict().items() if own}
+        rules = {"select": self.select, "accept": self.accept}  # `stop` only decides the number of iterations
+        return made | {name: name_of(rule) for name, rule in rules.items() if rule is not None}
 
     @property
     def exact_options(self) -> dict[str, Any]:
@@ -75,6 +107,14 @@ class Settings:
         if self.seconds is not None:
             return float(self.seconds)
         return _EXACT_SECONDS if self.method in EXACT_METHODS else default_seconds(scenario)
+
+    def _check_paper(self) -> None:
+        for kind, own in self.own_operators._asdict().items():
+            if getattr(self.paper_parameters, f"{kind}_operators") == () and not own:
+                raise InputError(
+                    f"parameters: {kind}_operators is empty, so the search has no {kind} operator. "
+                    f"Name a built-in one, or give your own as {kind}=."
+                )
 
     def _bad_numbers(self) -> Iterable[str]:
         seconds = self.seconds

@@ -101,6 +101,10 @@ class Engine:
             self._arrays["absence"][:] = 0
         self.state["absence_step"] = step
 
+    def is_served(self, customers: Any) -> Any:
+        """Of one customer, or of each in an array."""
+        return self._nodes["route"][customers] > UNSERVED
+
     def waiting(self) -> list[int]:
         customers = self.customers
         return list(customers[self._nodes["route"][customers] == UNSERVED].tolist())

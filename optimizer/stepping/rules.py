@@ -1,6 +1,5 @@
 """The user's own rules, and the checks on what they return."""
 
-import inspect
 import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from optimizer.alns.run import Run
-from optimizer.stepping.state import Choice, SearchState
+from optimizer.stepping.state import Choice, SearchState, takes_one_argument
 from scenarios.errors import InputError, suggest
 
 Select = Callable[[SearchState], Choice]
@@ -27,7 +26,7 @@ class Rules:
 
     def __post_init__(self) -> None:
         for name, rule in vars(self).items():
-            if rule is not None and not _takes_one_argument(rule):
+            if rule is not None and not takes_one_argument(rule):
                 raise InputError(f"{name}: the rule must take one argument, the search's state: `lambda state: ...`.")
 
     def over(self, run: Run, select: Select, accept: Verdict) -> tuple[Select, Verdict, Verdict]:
@@ -50,16 +49,6 @@ class Rules:
 
 
 NO_RULES = Rules()
-
-
-def _takes_one_argument(rule: UserRule) -> bool:
-    try:
-        inspect.signature(rule, follow_wrapped=False).bind(None)
-    except TypeError:
-        return False
-    except ValueError:  # a built-in that does not tell
-        pass
-    return True
 
 
 def _checked(run: Run, rule: UserRule, read: Callable[[Any, SearchState], Any]) -> UserRule:

@@ -1,6 +1,8 @@
 """What a rule is told. Light to import, since `SearchState` is public."""
 
-from typing import Literal, NamedTuple
+import inspect
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
 from numpy.random import Generator
 
@@ -45,3 +47,13 @@ class SearchState(NamedTuple):
     outcome: StepOutcome | None
     rng: Generator
     worker: int
+
+
+def takes_one_argument(function: Callable[..., Any]) -> bool:
+    try:
+        inspect.signature(function, follow_wrapped=False).bind(None)
+    except TypeError:
+        return False
+    except ValueError:  # a built-in that does not tell
+        pass
+    return True

@@ -5,16 +5,18 @@ from math import inf
 from optimizer.alns.kernel.annealing import GAIN
 from optimizer.alns.kernel.edits import move
 from optimizer.alns.kernel.feasibility import retime
+from optimizer.alns.kernel.idle_stops import drop_idle_stops
 from optimizer.alns.kernel.insertion import insert
 from optimizer.alns.kernel.legs import km
 from optimizer.alns.kernel.pricing import price_trip, price_truck
 from optimizer.alns.kernel.rng import below, uniform
-from optimizer.alns.kernel.state import HUB_TRIP, NEW_TOUR, NONE, TOUR, Route, State, vehicle_of
+from optimizer.alns.kernel.state import HUB_TRIP, NEW_TOUR, NONE, TOUR, UNSERVED, Route, State, vehicle_of
 from optimizer.paper.kernel.work import (
     Work,
     choose_after,
     forget_choice,
     is_feasible,
+    list_customers,
     list_routes,
     list_tours_with_room,
     may_serve,
@@ -114,33 +116,38 @@ def _cheapest_in(s: State, customer: int, number: int) -> float:
 
 @compiled
 def insert_by_regret(s: State, w: Work) -> None:
-    """The customer goes next who would lose most in the second and third best route (regret-3, Ropke and Pisinger)."""
+    """The customer goes next who would lose most in the second to k-th best route (regret-k, Ropke and Pisinger)."""
     list_routes(s, w, NONE)
-    chosen, largest, its_cost = 0, -inf, inf
+    chosen, largest, its_cost, lowest = 0, -inf, inf, w.lowest_costs
     for position in range(w.count):
-        first = second = third = _NO_POSITION
+        for rank in range(w.regret):
+            lowest[rank] = _NO_POSITION
         for option in range(w.route_count + 1):
             cost = _cheapest_in(s, w.customers[position], w.routes[option] if option < w.route_count else NONE)
-            first, second, third = min(first, cost), min(second, max(first, cost)), min(third, max(second, cost))
-        regret = second + third - 2 * first
+            for rank in range(w.regret):
+                lowest[rank], cost = min(lowest[rank], cost), max(lowest[rank], cost)
+        first, others = lowest[0], 0.0
+        for rank in range(1, w.regret):
+            others += lowest[rank]
+        regret = others - (w.regret - 1) * first
         if regret > largest or (regret == largest and first < its_cost):
             chosen, largest, its_cost = position, regret, first
     insert(s, pop_customer(w, chosen))
 
 
 @compiled
-def _reverse_a_stretch(s: State, trip: Route) -> bool:
-    """Turns round the first stretch whose reversal shortens the trip, if there is one."""
-    robot, start = vehicle_of(s, trip), s.nodes[trip.first].next
-    while start != trip.last:
+def _reverse_a_stretch(s: State, route: Route) -> bool:
+    """Turns round the first stretch whose reversal shortens the route, if there is one."""
+    vehicle, start = vehicle_of(s, route), s.nodes[route.first].next
+    while start != route.last:
         head = s.nodes[start]
         before, end, longer = s.nodes[head.prev].place, head.next, 0.0
-        while end != trip.last:
+        while end != route.last:
             tail = s.nodes[end]
             inner, after = s.nodes[tail.prev].place, s.nodes[tail.next].place
-            longer += km(robot, end, inner) - km(robot, inner, end)
-            old_ends = km(robot, before, start) + km(robot, end, after)
-            if longer + km(robot, before, end) + km(robot, start, after) < old_ends - GAIN:
+            longer += km(vehicle, end, inner) - km(vehicle, inner, end)
+            old_ends = km(vehicle, before, start) + km(vehicle, end, after)
+            if longer + km(vehicle, before, end) + km(vehicle, start, after) < old_ends - GAIN:
                 while start != end:
                     node, start = start, s.nodes[start].next
                     move(s, node, end)
@@ -151,11 +158,18 @@ def _reverse_a_stretch(s: State, trip: Route) -> bool:
 
 
 @compiled
-def shorten_hub_trips(s: State, w: Work) -> None:
-    """The 2-opt that follows each iteration on the classic two-echelon problem."""
+def two_opt(s: State, w: Work) -> None:
+    """Shortens the hub trips, and the tours that stop at no site. Whoever is late after that is inserted again."""
+    waiting = s.routes[UNSERVED].size
     list_routes(s, w, NONE)
     for position in range(w.route_count):
-        trip = s.routes[w.routes[position]]
-        while trip.kind == HUB_TRIP and _reverse_a_stretch(s, trip):
+        route = s.routes[w.routes[position]]
+        suits = route.kind == HUB_TRIP or (route.kind == TOUR and route.site_stops == 0)
+        while suits and _reverse_a_stretch(s, route):
             pass
     retime(s)
+    if s.routes[UNSERVED].size > waiting:
+        list_customers(s, w, True)
+        while w.count:
+            insert(s, pop_customer(w, w.count - 1))
+        drop_idle_stops(s)

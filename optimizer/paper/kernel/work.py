@@ -17,22 +17,50 @@ from optimizer.alns.kernel.pricing import (
     truck_insertion_pay,
 )
 from optimizer.alns.kernel.rng import below
-from optimizer.alns.kernel.state import NONE, TOUR, UNSERVED, Node, Route, State, is_customer, vehicle_of
+from optimizer.alns.kernel.state import COPY, NODE, NONE, TOUR, UNSERVED, Node, Route, State, is_customer, vehicle_of
 from optimizer.primitives.load import Load
-from optimizer.primitives.native import INT, SHORT, Pointer, Struct, compiled, inlined
+from optimizer.primitives.native import BITS, FLOAT, INT, SHORT, Pointer, Struct, compiled, inlined
 
-WORK_ARRAYS = (
-    "customers",  # a list of `count`
-    "routes",  # a list of `route_count`
-    "site_of",  # by customer: the site that the construction has allotted, or NONE
-    "tried",  # by customer: the last of the construction's tours that was offered the customer
-    "robots_left",  # by site
+POSITION = Struct(
+    {
+        "cost": FLOAT,
+        **dict.fromkeys(["kind", "node", "site", "other"], SHORT),  # as in `s.choice_*`
+        **dict.fromkeys(["route", "route_kind"], SHORT),  # that the customer joins; the first is NONE for a new trip
+        "tour": SHORT,  # that carries the order
+        **dict.fromkeys(["after", "before"], SHORT),  # places
+    }
 )
+ROUTE_SUMMARY = Struct(
+    {
+        **dict.fromkeys(["number", "kind", "tour"], SHORT),
+        "end": SHORT,  # of its places in `route_places`
+        **dict.fromkeys(["km", "kg"], FLOAT),
+    }
+)
+WORK_ARRAYS = {
+    "customers": SHORT,  # a list of `count`
+    "routes": SHORT,  # a list of `route_count`
+    "site_of": SHORT,  # by customer: the site that the construction has allotted, or NONE
+    "tried": SHORT,  # by customer: the last of the construction's tours that was offered the customer
+    "robots_left": SHORT,  # by site
+    "lowest_costs": FLOAT,  # a list of `regret`
+}
+VIEW_ARRAYS = {
+    "positions": POSITION,  # a list of `position_count`
+    "summaries": ROUTE_SUMMARY,  # a list of `route_count`
+    "route_places": SHORT,
+    "trial_rows": NODE,  # these three are the arrays of the journal for trials: see `view.py`
+    "trial_stale": SHORT,
+    "trial_marks": SHORT,
+}
 WORK = Struct(
-    dict.fromkeys(WORK_ARRAYS, Pointer(SHORT))
-    | dict.fromkeys(["count", "route_count", "removal_count", "repair", "two_opt"], INT)
+    {name: Pointer(item) for name, item in (WORK_ARRAYS | VIEW_ARRAYS).items()}
+    | dict.fromkeys(["count", "route_count", "removal_count", "repair", "two_opt", "regret"], INT)
+    | dict.fromkeys(["command", "customer", "limit", "per_route", "position_count"], INT)
+    | {"saving": FLOAT, "trial_copies": Pointer(COPY), "random": BITS, "touched_count": INT}
 )
 Work = Annotated[Any, WORK]
+Position = Annotated[Any, POSITION]
 
 
 @compiled
@@ -123,14 +151,22 @@ def may_serve(s: State, customer: int, route: Route) -> bool:
 
 
 @compiled
-def is_feasible(s: State, customer: int, route: Route, before: Node) -> bool:
-    """Whether all times, and a robot's battery, allow the customer after this node."""
+def insertion_cost(s: State, customer: int, route: Route, before: Node) -> float:
+    """Of the customer after this node, or infinity if the times or a robot's battery do not allow it."""
+    vehicle = vehicle_of(s, route)
+    detour = detour_km(vehicle, before, customer, s.nodes[before.next])
     if route.kind == TOUR:
-        return truck_insertion_pay(s, customer, route, before) < inf
-    robot = vehicle_of(s, route)
-    detour, start = detour_km(robot, before, customer, s.nodes[before.next]), trip_start(s, before.route)
-    in_range = route.km + detour <= robot.range
-    return in_range and trip_insertion_pay(s, customer, route, before, detour, route.origin, start) < inf
+        pay = truck_insertion_pay(s, customer, route, before)
+    elif route.km + detour <= vehicle.range:
+        pay = trip_insertion_pay(s, customer, route, before, detour, route.origin, trip_start(s, before.route))
+    else:
+        pay = inf
+    return pay + detour * vehicle.km_rate if pay < inf else inf
+
+
+@inlined
+def is_feasible(s: State, customer: int, route: Route, before: Node) -> bool:
+    return insertion_cost(s, customer, route, before) < inf
 
 
 @compiled

@@ -101,5 +101,5 @@ def test_two_opt_untangles_the_trips_of_a_two_echelon_problem():
         *({**corner, "served_by": "robot"} for corner in corners), hubs=[at("H", 1)], rules={"onboard_robots": False}
     )
     moves = moves_on(scenario, plan([stop("H", dispatch=[["b", "a", "c"]])]))
-    moves.call(NONE, NONE, 1)
+    moves.workspace.run(NONE, NONE, 1)
     assert outline(plan_of(moves)) in ("H[abc]", "H[cba]")

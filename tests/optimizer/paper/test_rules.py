@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from optimizer.paper.adaptive import RestartOnStall, SimulatedAnnealing, Wheel, adaptive_method
+from optimizer.paper.parameters import PUBLISHED, Parameters
 from optimizer.stepping.state import SearchState
 
 BLANK = SearchState(*[0] * len(SearchState._fields))._replace(choice=None, outcome=None)
@@ -17,10 +18,10 @@ def state(iteration, cost, **fields):
     return BLANK._replace(iteration=iteration, current_cost=cost, **fields)
 
 
-def after(name, steps):
+def after(name, steps, **parameters):
     """The rule after a search that began at a cost of 1000. Each step is a choice, its outcome and the cost then."""
-    restart = RestartOnStall()
-    rule = adaptive_method(name, "ab", "xy", restart)
+    restart = RestartOnStall(parameters := Parameters(**parameters))
+    rule = adaptive_method(name, "ab", "xy", restart, parameters)
     for iteration, (choice, outcome, cost) in enumerate([(None, None, 1000), *steps]):
         restart(moment := state(iteration, cost, choice=choice, outcome=outcome))
         rule(moment)
@@ -65,14 +66,14 @@ def test_am4_scores_a_new_best_by_effort_and_gain(stalled, cost, score):
 
 
 def test_the_wheel_draws_in_proportion_to_the_weights():
-    wheel, rng = Wheel("abc"), np.random.default_rng(0)
+    wheel, rng = Wheel("abc", PUBLISHED), np.random.default_rng(0)
     wheel.weights.update(a=1, b=3, c=6)
     counts = Counter(wheel.spin(rng) for _ in range(5000))
     assert [counts[name] / 5000 for name in "abc"] == pytest.approx([0.1, 0.3, 0.6], abs=0.02)
 
 
 def test_the_wheel_still_turns_after_endless_failure():
-    wheel, rng = Wheel("ab"), np.random.default_rng(0)
+    wheel, rng = Wheel("ab", PUBLISHED), np.random.default_rng(0)
     for _ in range(20_000):
         wheel.reward("a", 0)
         wheel.reward("b", 0)
@@ -80,7 +81,7 @@ def test_the_wheel_still_turns_after_endless_failure():
 
 
 def test_restarts_come_after_200_iterations_and_then_ever_later():
-    restart, began, restarts = RestartOnStall(), 0, []
+    restart, began, restarts = RestartOnStall(PUBLISHED), 0, []
     for iteration in range(5000):
         if restart(state(iteration, 100, since_restart=iteration - began)):
             restarts.append(began := iteration)
@@ -89,17 +90,17 @@ def test_restarts_come_after_200_iterations_and_then_ever_later():
 
 
 def test_a_new_best_plan_puts_the_restart_off():
-    restart = RestartOnStall()
+    restart = RestartOnStall(PUBLISHED)
     costs = [100] * 150 + [99] + [99.5, 120] * 150
     assert next(iteration for iteration, cost in enumerate(costs) if restart(state(iteration, cost))) == 350
 
 
 def test_annealing_compares_with_the_current_plan_and_cools_from_the_restart():
     moment = state(900, 100, since_restart=50, candidate_cost=110, best_cost=1)
-    share = np.mean([SimulatedAnnealing(1000)(moment) for _ in range(5000)])
+    share = np.mean([SimulatedAnnealing(1000, PUBLISHED.cooling)(moment) for _ in range(5000)])
     assert share == pytest.approx(math.exp(-10 / (1000 * 0.92**50)), abs=0.02)
 
 
 def test_frozen_annealing_accepts_only_what_is_no_worse():
-    rule = SimulatedAnnealing(1000)
+    rule = SimulatedAnnealing(1000, PUBLISHED.cooling)
     assert [rule(state(10**6, 100, candidate_cost=cost)) for cost in (99, 100, 100.001)] == [True, True, False]

@@ -6,8 +6,10 @@ import pytest
 import htrd_sim as htrd
 from optimizer.alns import search
 from optimizer.alns.kernel.state import NONE
-from optimizer.paper import moves, paper_search
-from optimizer.paper.kernel.entry import DESTROY_OPERATORS, REPAIR_OPERATORS
+from optimizer.paper import moves
+from optimizer.paper.algorithm import paper_search
+from optimizer.paper.kernel.operators import DESTROY_OPERATORS, REPAIR_OPERATORS
+from optimizer.paper.workspace import Workspace
 from tests.optimizer.paper.bench import moves_on, plan_of
 from tests.random_scenarios import random_scenario
 from tests.small_days import at, day, kinds, plan
@@ -38,7 +40,7 @@ def test_every_pair_of_operators_leaves_a_sound_plan(seed):
     own = moves_on(scenario, plan(), seed)
     for destroy in range(len(DESTROY_OPERATORS)):
         for repair in range(len(REPAIR_OPERATORS)):
-            assert own.call(destroy, repair, 1000) == 0
+            assert own.workspace.run(destroy, repair, 1000) == 0
             assert_audit_agrees(scenario, plan_of(own), own.engine.cost)
 
 
@@ -119,7 +121,7 @@ def test_a_repair_in_several_calls_gives_the_same_plan(monkeypatch):
 
 def test_ctrl_c_in_the_middle_of_a_repair_keeps_the_best_plan(monkeypatch):
     monkeypatch.setattr(moves, "_POSITIONS_PER_CALL", 1)
-    call, continued = moves.PaperMoves.call, []
+    call, continued = Workspace.run, []
 
     def interrupting(self, destroy, repair, effort):
         continued.append(destroy == NONE)
@@ -128,7 +130,7 @@ def test_ctrl_c_in_the_middle_of_a_repair_keeps_the_best_plan(monkeypatch):
             signal.raise_signal(signal.SIGINT)  # a second one would raise
         return waiting
 
-    monkeypatch.setattr(moves.PaperMoves, "call", interrupting)
+    monkeypatch.setattr(Workspace, "run", interrupting)
     outcome = search(TOWN, iterations=10**6, strategy=paper_search)
     assert outcome.interrupted and not outcome.plan.unserved
     assert_audit_agrees(TOWN, outcome.plan, outcome.convergence[-1]["best"])
