@@ -12,9 +12,10 @@ from htrd_sim._audit.summary import audit_html
 from htrd_sim._audit.tables import path_of, point_of
 from htrd_sim._audit.timing_rules import timing_faults
 from htrd_sim._audit.violation import Fault, Violation
-from htrd_sim._replay import Journal, itinerary_of, replay, without_gc
+from htrd_sim._replay import Journal, itinerary_of, replay
 from htrd_sim._wording import counted
 from scenarios.checks import check_type
+from scenarios.memory import without_gc
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.travel import Floats, travel_of

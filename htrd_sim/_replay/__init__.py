@@ -4,7 +4,7 @@
 """
 
 from htrd_sim._replay.builder import empty_itinerary, find_leg, itinerary_of
-from htrd_sim._replay.context import Actor, Conditions, Context, Steps, nominal, without_gc
+from htrd_sim._replay.context import Actor, Conditions, Context, Steps, nominal
 from htrd_sim._replay.itinerary import (
     DEPOT,
     Drop,
@@ -72,5 +72,4 @@ __all__ = [
     "nominal",
     "replay",
     "robot_name",
-    "without_gc",
 ]

@@ -1,8 +1,6 @@
 """What the actors of one replay share, and what they have in common: they move, wait, serve and write it down."""
 
-import gc
-from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,18 +32,6 @@ def nominal(itinerary: Itinerary) -> Conditions:
         energy=[leg.km * per_km if leg.vehicle == "robot" else 0.0 for leg in itinerary.legs],
         service_hours=[visit.hours for visit in itinerary.visits],
     )
-
-
-@contextmanager
-def without_gc() -> Iterator[None]:
-    """A day's objects all die together. Collections in mid-day only age them, which doubles the running time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class Context:

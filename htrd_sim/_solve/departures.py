@@ -10,8 +10,9 @@ from dataclasses import replace
 from typing import Any
 
 from htrd_sim._audit import audit, broken_rules
-from htrd_sim._replay import Conditions, Itinerary, Journal, itinerary_of, nominal, replay, without_gc
+from htrd_sim._replay import Conditions, Itinerary, Journal, itinerary_of, nominal, replay
 from optimizer.outcome import Outcome
+from scenarios.memory import without_gc
 from scenarios.plan import Plan, Tour
 from scenarios.record import TOLERANCE
 from scenarios.scenario import Scenario

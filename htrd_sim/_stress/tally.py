@@ -11,7 +11,7 @@ from htrd_sim._audit.cost import cost_parts
 from htrd_sim._audit.tables import Row, trip_label
 from htrd_sim._audit.timing_rules import timing_faults
 from htrd_sim._audit.violation import Fault
-from htrd_sim._replay import Conditions, Itinerary, Journal, replay, without_gc
+from htrd_sim._replay import Conditions, Itinerary, Journal, replay
 from htrd_sim._simulate import Day, Setup
 from htrd_sim._simulate.noise import BLOCK, Block, random_days
 from htrd_sim._simulate.outcomes import (
@@ -23,6 +23,7 @@ from htrd_sim._simulate.outcomes import (
     stranded_robots,
 )
 from htrd_sim._stress.blame import Cause, RootCauses
+from scenarios.memory import without_gc
 from scenarios.record import TOLERANCE
 from scenarios.scenario import Customer
 

@@ -1,10 +1,8 @@
 """A street map, read once, from which a scenario takes its travel, zones and car parks."""
 
 import datetime as dt
-import gc
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -14,6 +12,7 @@ import shapely
 from scenarios.clock import WEEKDAYS
 from scenarios.errors import InputError
 from scenarios.files import FilePath
+from scenarios.memory import without_gc
 from scenarios.streets import tags
 from scenarios.streets.conditions import Conditions, TruckSize
 from scenarios.streets.features import Feature, is_from_osmnx, read_frame, read_graphml
@@ -42,19 +41,7 @@ def is_map_file(path: Path) -> bool:
     return path.name.lower().endswith(_ENDINGS)
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """A map is millions of small objects, and Python would walk them all again and again while they are made."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_garbage_collection()
+@without_gc()
 def read_streets(
     source: "FilePath | GeoDataFrame",
     *,
@@ -115,7 +102,7 @@ class StreetMap:
         self.notes += self._notes(features, lines + self._areas)
         self.notes_without_zones = list(self._notes_on_hours(lines + self._areas))
 
-    @_without_garbage_collection()
+    @without_gc()
     def travel(self, crs: str, *, snap_limit: float, with_zones: bool = True) -> TravelSpec:
         """The `travel` of a scenario in this coordinate system. `snap_limit` is in km.
 

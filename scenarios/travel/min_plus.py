@@ -1,27 +1,20 @@
 """The compiled loops of the street tables. Each runs along whole rows, of which a processor takes several at once."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
 
 from scenarios.geometry import Floats, Ints
+from scenarios.jit import cached_function
 
 _BLOCK_ROWS, _BLOCK_COLUMNS = np.uintp(32), np.uintp(512)  # what the cache holds
 _NOISE = 1e-14  # of a sum of weights, relative
-_TABLE, _NUMBERS = "float64[:, ::1]", "intp[::1]"
 
 
-def _compiled(arguments: str) -> Callable[[Callable[..., None]], Any]:
-    def compile_(function: Callable[..., None]) -> Any:
-        options: dict[str, Any] = {"fastmath": {"nnan", "nsz"}, "nogil": True}
-        try:
-            return numba.njit(f"void({arguments})", cache=True, **options)(function)
-        except Exception:  # a cache that is damaged or cannot be written fails in many ways
-            return numba.njit(f"void({arguments})", **options)(function)
-
-    return compile_
+def _compiled(function: Callable[..., None]) -> Any:
+    return cached_function(function, [Path(__file__)], fastmath={"nnan", "nsz"}, no_cfunc_wrapper=True, _nrt=False)
 
 
 def product(first: Floats, second: Floats, at_most: Floats | None = None) -> Floats:
@@ -46,7 +39,7 @@ def first_gate(weights: Floats, to_gates: Floats, from_gates: Floats) -> Floats:
     return first
 
 
-@_compiled(f"{_TABLE}, {_TABLE}, {_TABLE}")
+@_compiled
 def _lower_to_product(best: Floats, first: Floats, second: Floats) -> None:
     # Unsigned numbers spare each index its check for a negative, which would keep the innermost loop scalar.
     rows, inner, columns = np.uintp(len(best)), np.uintp(first.shape[1]), np.uintp(best.shape[1])
@@ -66,7 +59,7 @@ def _lower_to_product(best: Floats, first: Floats, second: Floats) -> None:
                             best[row, j] = min(best[row, j], min(least[0], least[1]))
 
 
-@_compiled(_TABLE)
+@_compiled
 def _floyd_warshall(best: Floats) -> None:
     for k in range(len(best)):
         onward = best[k]
@@ -77,7 +70,7 @@ def _floyd_warshall(best: Floats) -> None:
                     out[j] = min(out[j], weight + onward[j])
 
 
-@_compiled(f"{_TABLE}, {_TABLE}, {_TABLE}, {_TABLE}")
+@_compiled
 def _lower_to_gates(first: Floats, longest: Floats, to_gates: Floats, from_gates: Floats) -> None:
     for row in range(len(first)):
         out, most = first[row], longest[row]
@@ -87,7 +80,7 @@ def _lower_to_gates(first: Floats, longest: Floats, to_gates: Floats, from_gates
                 out[j] = min(out[j], weight if weight + onward[j] <= most[j] else np.inf)
 
 
-@_compiled(f"{_TABLE}, boolean[::1], {_NUMBERS}, {_NUMBERS}, {_NUMBERS}, float64[::1]")
+@_compiled
 def relax(best: Floats, changed: np.ndarray, order: Ints, first_edge: Ints, head: Ints, weight: Floats) -> None:
     """Bellman-Ford for many sources at once: `best` has a row for each node. Nodes are swept in `order`, repeatedly."""
     busy = True
