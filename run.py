@@ -2,29 +2,34 @@
 
 python run.py demo [OPTIONS]    install, then plan, replay and audit a day in a real city
 python run.py test [OPTIONS]    install with the test tools, then run the tests; OPTIONS go to pytest
-python run.py dev               install with the test tools, linters and type checker
+python run.py docs              install with Sphinx, then build the manual as a site
+python run.py dev               install with all of these, the linters and the type checker
 """
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import venv
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = Path(os.environ.get("HTRD_VENV") or ROOT / ".venv").absolute()
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
-TARGETS = {"demo": ".", "test": ".[test]", "dev": ".[dev]"}  # each holds all that the one before it does
-# Each compiles one kernel into the cache, or else both test processes would.
-WARM_UPS = [
+TARGETS = {"demo": ".", "test": ".[test]", "docs": ".[docs]", "dev": ".[dev]"}
+# Each compiles one kernel into the cache.
+DEFAULT_KERNEL, *OTHER_KERNELS = (
     "import htrd_sim as htrd; htrd.solve(htrd.generate('ssr'), iterations=1, workers=1)",
-    "import htrd_sim as htrd; htrd.solve(htrd.generate('ssr'), method='paper', iterations=1, workers=1)",
     "from optimizer.exact.tour_method import compile_labelling; compile_labelling()",
-    "import scenarios.travel.min_plus",
-]
+    "import htrd_sim as htrd; htrd.solve(htrd.generate('ssr'), method='paper', iterations=1, workers=1)",
+)
+ALL_KERNELS = "; ".join([DEFAULT_KERNEL, *OTHER_KERNELS])
+KERNELS = {"demo": DEFAULT_KERNEL, "test": ALL_KERNELS, "dev": ALL_KERNELS}
+KERNELS_NEED = {"filelock", "numba", "numpy", "platformdirs", "pydantic", "rich", "scipy", "shapely", "simpy"}
 
 
 def main(arguments: "list[str]") -> int:
@@ -40,10 +45,14 @@ def main(arguments: "list[str]") -> int:
         print(f"\nThe command is {SCRIPTS / 'htrd'}. Try it with --help.", file=sys.stderr)
         return code
     if task == "test":
-        with ThreadPoolExecutor(2) as threads:
-            list(threads.map(lambda code: call(PYTHON, "-c", code, cwd=ROOT), WARM_UPS))
+        call(PYTHON, "-c", ALL_KERNELS, cwd=ROOT)  # or else a test would spend its time limit on that
         spread = ["-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]  # tests/conftest.py sets the order
         return call(PYTHON, "-m", "pytest", *spread, *options, cwd=ROOT)
+    if task == "docs":
+        strictly = ["-W", "--keep-going", "-n"]
+        if code := call(PYTHON, "-m", "sphinx", *strictly, "-q", "-b", "html", *options, "docs", "site", cwd=ROOT):
+            return code
+        print(f"Open {ROOT / 'site' / 'index.html'} in a web browser.")
     return 0
 
 
@@ -51,18 +60,45 @@ def install(task: str) -> None:
     """Does nothing if the same pyproject.toml was installed from the same folder before."""
     stamp = VENV / "htrd-installed.txt"
     digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    enough = [f"{done} {digest}" for done in list(TARGETS)[list(TARGETS).index(task) :]]
-    if Path(PYTHON).exists() and stamp.exists() and stamp.read_text() in enough:
+    installed = stamp.read_text().splitlines() if Path(PYTHON).exists() and stamp.exists() else []
+    installed = [line for line in installed if line.endswith(digest)]
+    if any(task == "demo" or line.split()[0] in (task, "dev") for line in installed):
         return
     print(f"Installing into {VENV}. The first time takes a few minutes.", file=sys.stderr, flush=True)
     if not Path(PYTHON).exists():
         venv.create(VENV, symlinks=os.name != "nt")
     # Most of the libraries' modules are never imported, so Python is left to compile the rest as it meets them.
     lazily = [] if sys.dont_write_bytecode else ["--no-compile"]
-    flags = ["--quiet", "--disable-pip-version-check", *lazily]
-    if call(*pip(), "install", *flags, "--editable", TARGETS[task], cwd=ROOT):
-        sys.exit(f"The installation failed: see pip's message above. To start afresh, delete {VENV}.")
-    stamp.write_text(enough[0])
+    command = [*pip(), "install", "--quiet", "--disable-pip-version-check", *lazily]
+
+    def pip_install(*wanted: str) -> None:
+        if call(*command, *wanted, cwd=ROOT):
+            sys.exit(f"The installation failed: see pip's message above. To start afresh, delete {VENV}.")
+
+    if task in KERNELS:  # a second core compiles them while the large libraries are installed
+        pip_install(*requirements(KERNELS_NEED))
+    with in_background(KERNELS.get(task, "")):
+        pip_install("--editable", TARGETS[task])
+        stamp.write_text("\n".join([*installed, f"{task} {digest}"]))
+
+
+def requirements(names: "set[str]") -> "list[str]":
+    """Of these packages, with the versions that pyproject.toml allows."""
+    import tomllib  # not in an old Python, which must get as far as the message that it is too old
+
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    return [line for line in declared if re.split(r"[^\w-]", line)[0] in names]
+
+
+@contextmanager
+def in_background(code: str) -> "Iterator[None]":
+    """Runs code that only fills a cache, so that its failure shows later, when the same is tried in earnest."""
+    with subprocess.Popen([PYTHON, "-c", code], cwd=ROOT, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield
+        except BaseException:
+            process.kill()
+            raise
 
 
 def pip() -> "list[str]":
