@@ -2,14 +2,13 @@
 
 import ast
 import re
-import shlex
 from pathlib import Path
 
 import pytest
 
 import htrd_sim as htrd
 from docs.tools import reference
-from htrd_sim._cli import main
+from docs.tools.examples import follow
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -19,18 +18,19 @@ PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 @pytest.mark.parametrize("page", ["README.md", "docs/quick-start.md", "docs/api.md"])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text, ran = (ROOT / page).read_text(encoding="utf-8"), 0
-    for block in re.finditer(r"```(\w+)\n(.*?)```", text, flags=re.DOTALL):
-        language, code = block.groups()
-        if language == "json":
-            Path(re.findall(r"as `(\w+\.json)`", text[: block.start()])[-1]).write_text(code)
-        elif language == "python":
-            exec(code, {})
-            ran += 1
-        for line in re.findall(r"^htrd (.*)$", code, flags=re.MULTILINE):
-            assert main(shlex.split(line, comments=True)) == line.endswith("exit code 1"), line
-            ran += 1
-    assert ran
+    assert follow(page)
+
+
+def test_the_tutorial_runs_and_its_story_holds(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("docs/tutorial.md")
+    robots, trucks = htrd.read_scenario("robots.json"), htrd.read_scenario("trucks.json")
+    safe = htrd.audit(robots, htrd.read_plan("safe.plan.json"))
+    alone = htrd.audit(trucks, htrd.read_plan("trucks.plan.json"))
+    assert (len(safe.tours), len(alone.tours)) == (1, 2)
+    assert safe.cost < alone.cost
+    assert safe.trips.energy.max() * 1.2 <= robots.robot.battery + 1e-6
+    assert {"cheap.html", "comparison.html", "timetable.xlsx"} <= {path.name for path in Path().iterdir()}
 
 
 def anchors(page):
