@@ -7,15 +7,16 @@ from optimizer.alns.problem import Problem
 from optimizer.alns.run import Budget, Run
 from optimizer.paper.kernel.operators import DESTROY_OPERATORS, REPAIR_OPERATORS
 from optimizer.paper.moves import PaperMoves
+from optimizer.paper.own_operators import NO_OPERATORS
 from optimizer.paper.parameters import Parameters
 from scenarios.plan import served_customers
 
 SEEDS = range(40)
 
 
-def moves_on(scenario, plan, seed=0, **parameters):
+def moves_on(scenario, plan, seed=0, own=NO_OPERATORS, **parameters):
     problem = Problem(scenario)
-    moves = PaperMoves(Run(problem, Budget(None, 1), (seed, 0), None, None), Parameters(**parameters))
+    moves = PaperMoves(Run(problem, Budget(None, 1), (seed, 0), None, None), Parameters(**parameters), own)
     moves.engine.load(encode(problem, plan))
     assert served_customers(scenario, plan_of(moves)) == served_customers(scenario, plan), "the given plan is unsound"
     return moves
@@ -38,15 +39,15 @@ def removals(scenario, plan, name):
     return {"".join(sorted(before - served)) for served in left}
 
 
-def repaired(scenario, plan, name, seed=0, effort=1000, **parameters):
+def repaired(scenario, plan, name, seed=0, effort=1000):
     """With an effort of 0, only the tours or the trip with which the operator begins."""
-    moves = moves_on(scenario, plan, seed, **parameters)
+    moves = moves_on(scenario, plan, seed)
     moves.workspace.run(NONE, REPAIR_OPERATORS.index(name), effort)
     return plan_of(moves)
 
 
-def repairs(scenario, plan, name, effort=1000, **parameters):
-    return {outline(repaired(scenario, plan, name, seed, effort, **parameters)) for seed in SEEDS}
+def repairs(scenario, plan, name, effort=1000):
+    return {outline(repaired(scenario, plan, name, seed, effort)) for seed in SEEDS}
 
 
 def outline(plan):

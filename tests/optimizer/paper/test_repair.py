@@ -103,3 +103,9 @@ def test_two_opt_untangles_the_trips_of_a_two_echelon_problem():
     moves = moves_on(scenario, plan([stop("H", dispatch=[["b", "a", "c"]])]))
     moves.workspace.run(NONE, NONE, 1)
     assert outline(plan_of(moves)) in ("H[abc]", "H[cba]")
+
+
+def test_two_opt_untangles_a_tour_where_it_is_asked_for():
+    moves = moves_on(day(at("a", 0, 1), at("b", 1, 1), at("c", 1, 0)), plan("bac"), two_opt=True)
+    moves.workspace.run(NONE, NONE, 1)
+    assert outline(plan_of(moves)) in ("a b c", "c b a")

@@ -104,3 +104,24 @@ def test_annealing_compares_with_the_current_plan_and_cools_from_the_restart():
 def test_frozen_annealing_accepts_only_what_is_no_worse():
     rule = SimulatedAnnealing(1000, PUBLISHED.cooling)
     assert [rule(state(10**6, 100, candidate_cost=cost)) for cost in (99, 100, 100.001)] == [True, True, False]
+
+
+def test_a_segment_rewards_each_operator_once_with_its_mean_score():
+    # Half the weight of 2, and half the mean score. a: 3 and 0. b: 1 and 2. x: 3, 1 and 2. y: 0.
+    options = {"segment": 4, "decay": 0.5, "initial_weight": 2}
+    assert set(after("AM1", STEPS[:3], **options).weights().values()) == {2}
+    assert after("AM1", STEPS, **options).weights() == {"a": 1.75, "b": 1.75, "x": 2, "y": 1}
+
+
+def test_an_unchanged_plan_scores_as_accepted_unless_it_has_a_score_of_its_own():
+    steps = [("ax", "accepted", 1000), ("by", "accepted", 1001)]
+    options = {"decay": 0, "scores": (9, 8, 7, 6)}
+    assert after("AM1", steps, **options).weights() == dict.fromkeys("abxy", 7)
+    assert after("AM1", steps, unchanged_score=2, **options).weights() == {"a": 2, "x": 2, "b": 7, "y": 7}
+
+
+def test_annealing_can_compare_with_the_best_plan_since_the_restart():
+    restart = RestartOnStall(PUBLISHED)
+    restart(state(0, 90))
+    rule = SimulatedAnnealing(0, 1, best_of=restart)
+    assert [rule(state(1, 100, candidate_cost=cost, best_cost=50)) for cost in (90, 95)] == [True, False]

@@ -55,6 +55,30 @@ def test_the_state_tells_what_happened(method):
 
 
 @both_methods
+def test_stop_and_select_see_the_same_states_and_restarts(method):
+    stopping, selecting = [], []
+    options = {"parameters": {"restart_after": 5}} if method == "paper" else {}
+    rules = {
+        "stop": lambda state: stopping.append(state._replace(seconds=0)) or False,
+        "select": lambda state: selecting.append(state._replace(seconds=0)) or at_random(state),
+    }
+    htrd.solve(TOWN, method=method, iterations=100, **rules, **options)
+    assert stopping == selecting and [state.iteration for state in stopping] == list(range(100))
+    assert any(state.since_restart == 0 for state in stopping[1:]) == (method == "paper")
+
+
+def test_stop_can_end_the_search_at_its_first_restart():
+    result = htrd.solve(
+        TOWN,
+        method="paper",
+        iterations=1000,
+        parameters={"restart_after": 5},
+        stop=lambda state: state.iteration > 0 and state.since_restart == 0,
+    )
+    assert 5 <= result.iterations < 1000
+
+
+@both_methods
 @pytest.mark.parametrize("answer", [True, np.False_])
 def test_the_best_plan_is_kept_whatever_is_accepted(method, answer):
     costs = []
