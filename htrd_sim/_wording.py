@@ -5,6 +5,7 @@ from html import escape
 from typing import NamedTuple
 
 from scenarios.display import html_table
+from scenarios.wording import counted as counted
 
 
 class TextTable(NamedTuple):
@@ -38,10 +39,6 @@ def duration(hours: float) -> str:
 
 def figure(value: float) -> str:
     return f"{value:.3g}" if abs(value) < 1 else f"{value:.2f}".rstrip("0").rstrip(".")
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

@@ -19,10 +19,11 @@ from scenarios.geometry import Floats, Ints
 from scenarios.importer.cells import as_text, decimal_marks, is_blank, keyword, parse_number, plain, scales
 from scenarios.importer.coordinates import DEGREES, convert, parse_crs
 from scenarios.importer.opening import WORKBOOK_STARTS, choose_part, split_part
-from scenarios.importer.reading import Reading, Row, counted, decode_file, json_in, listed, read_bytes
+from scenarios.importer.reading import Reading, Row, decode_file, json_in, listed, read_bytes
 from scenarios.importer.spreadsheets import split_rows
 from scenarios.importer.workbooks import read_workbook
 from scenarios.projection import Projection
+from scenarios.wording import counted
 
 _UNITS = {
     "distances": scales(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError
 from scenarios.importer.coordinates import system_of
 from scenarios.importer.opening import open_lines, split_part
-from scenarios.importer.reading import Reading, counted, listed
+from scenarios.importer.reading import Reading, listed
 from scenarios.importer.rows import Tables, made_unique
 from scenarios.scenario import Scenario
 from scenarios.streets import (
@@ -23,6 +23,7 @@ from scenarios.streets import (
     suggest_parking,
 )
 from scenarios.travel_spec import Streets
+from scenarios.wording import counted
 from scenarios.zone import Zone
 
 _PARKING_SPACING = 0.25  # km

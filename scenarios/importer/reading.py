@@ -72,10 +72,6 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 class Row(NamedTuple):
     """`label` lets the user find it: "row 7" or "feature 3". `shape` is a shapely geometry, in layers only."""
 

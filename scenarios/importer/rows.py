@@ -8,12 +8,13 @@ from typing import Any
 from scenarios.importer.cells import as_text, plain
 from scenarios.importer.coordinates import DEGREES, Layer, read_areas, read_points
 from scenarios.importer.dates import hours_on, names_days, without
-from scenarios.importer.reading import Reading, Row, counted, listed
+from scenarios.importer.reading import Reading, Row, listed
 from scenarios.importer.settings import Settings
 from scenarios.importer.table import Table
 from scenarios.importer.times import Span, daily, parse_openings
 from scenarios.importer.windows import Window, closed_window, default_horizon, read_windows
 from scenarios.scenario import Depot, Hub, Parking, Place, Scenario
+from scenarios.wording import counted
 
 Fields = dict[str, Any]
 

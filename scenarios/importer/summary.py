@@ -6,10 +6,11 @@ from typing import Any
 
 from scenarios.access import Access, overlap
 from scenarios.clock import format_openings, format_span
-from scenarios.importer.reading import counted, listed
+from scenarios.importer.reading import listed
 from scenarios.importer.wording import ON_COMMAND_LINE
 from scenarios.layout import layout_of
 from scenarios.scenario import Robot, Scenario, Truck
+from scenarios.wording import counted
 from scenarios.zone import Zone
 
 _MOST_LISTED = 20

@@ -11,7 +11,7 @@ from scenarios.clock import WEEKDAYS, format_clock, weekday_number
 from scenarios.errors import InputError
 from scenarios.importer.cells import as_text, plain
 from scenarios.importer.dates import date_readings
-from scenarios.importer.reading import Row, counted
+from scenarios.importer.reading import Row
 from scenarios.importer.table import Table
 from scenarios.importer.times import (
     AmbiguousTime,
@@ -22,6 +22,7 @@ from scenarios.importer.times import (
     parse_time,
     shows_clock_digits,
 )
+from scenarios.wording import counted
 
 Window = tuple[float | None, float | None]
 """Either end may be left open."""
