@@ -35,12 +35,13 @@ def describe_routes(s: State, w: Work) -> None:
     for index in range(w.route_count):
         number, summary = w.routes[index], w.summaries[index]
         route = s.routes[number]
-        node = route.first
+        node, length = route.first, 0.0
         for _ in range(route.size + 2):
             w.route_places[count] = s.nodes[node].place
+            length += 0.0 if node == route.last else s.nodes[node].km
             count, node = count + 1, s.nodes[node].next
         summary.number, summary.kind, summary.tour, summary.end = number, route.kind, tour_of(s, number), count
-        summary.km, summary.kg = route.km, route.load.kg
+        summary.km, summary.kg = length, route.load.kg
 
 
 @compiled

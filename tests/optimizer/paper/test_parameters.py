@@ -1,5 +1,7 @@
 """The paper's parameters: each takes effect, is checked, and is recorded so that the run can be repeated."""
 
+from functools import cache
+
 import pytest
 
 import htrd_sim as htrd
@@ -9,7 +11,7 @@ from optimizer.paper.parameters import Parameters
 from tests.small_days import at, day
 
 TOWN = htrd.generate("msa", customers=15, seed=1)
-BASE = {"restart_after": 15, "repair_operators": ["greedy customer insertion", "regret customer insertion"]}
+BASE = {"start_temperature": 1, "restart_after": 15, "repair_operators": REPAIR_OPERATORS[1:3] + REPAIR_OPERATORS[-1:]}
 CHANGES = {
     "start_temperature": 0.01,
     "cooling": 0.3,
@@ -33,15 +35,16 @@ CHANGES = {
 }
 
 
-def course(parameters):
-    parameters = {"start_temperature": 1, **BASE, **parameters}
+@cache
+def course(*changed):
+    parameters = BASE | {name: CHANGES[name] for name in changed}
     result = htrd.solve(TOWN, method="paper", adaptive="AM4", iterations=120, parameters=parameters)
-    return [row["current"] for row in result._outcome.convergence], result._outcome.operators
+    return result.convergence.current.tolist(), result.operators.weight.tolist()
 
 
 @pytest.mark.parametrize("name", Parameters.model_fields)
 def test_each_parameter_changes_the_search(name):
-    assert course({name: CHANGES[name]}) != course({})
+    assert course(name) != course()
 
 
 @pytest.mark.parametrize(

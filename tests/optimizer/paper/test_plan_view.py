@@ -83,8 +83,8 @@ def test_positions_are_all_legs_and_a_new_tour_cheapest_first():
 def test_positions_include_new_trips():
     found = seen(lambda view: view.positions("x"), WITH_ROBOTS, ROBOTS_PLAN)
     cheapest = {(one.kind, one.route is None): one.cost for one in reversed(found)}
-    # H-h-x-H adds 2 km to the hub trip, H-x-H is 4 km, and P-s-x-P adds 6.
-    expected = {("hub trip", False): 0.2, ("hub trip", True): 0.4, ("sortie", False): 0.6, ("sortie", True): 0.4}
+    # H-h-x-H adds 2 km to the hub trip, H-x-H is 4 km, P-s-x-P adds 6, and H-x-P is 6.
+    expected = {("hub trip", False): 0.2, ("hub trip", True): 0.4, ("sortie", False): 0.6, ("sortie", True): 0.6}
     assert cheapest == pytest.approx(expected)
 
 
