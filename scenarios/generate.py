@@ -49,6 +49,7 @@ class _Options(Record):
     robot_share: Annotated[float, Field(ge=0, le=1)] | None
     zone_size: Annotated[float, Field(gt=0, le=100)] | None
     zone_open: Openings
+    hub_trips_per_truck: Annotated[WholeNumber, Field(ge=0)] | None
 
 
 def generate(
@@ -59,6 +60,7 @@ def generate(
     robot_share: float | None = None,
     zone_size: float | None = None,
     zone_open: Sequence[Sequence[float | str]] = (),
+    hub_trips_per_truck: int | None = None,
 ) -> Scenario:
     """Draw a scenario of one of the paper's families: `ss`, `ms` or `ls` (5, 50 or 200 customers), then `r` or `a`.
 
@@ -66,18 +68,29 @@ def generate(
     `zone_size` km wide (9) round the point (5, 5) is. Trucks may serve there all the same within `zone_open`, such
     as `[(3, 5)]`. Places and orders depend only on the size, `customers` and `seed`, and all can always be served.
 
+    Args:
+        family: "ssr", "ssa", "msr", "msa", "lsr" or "lsa".
+        customers: Instead of the family's number.
+        seed: Which draw.
+        robot_share, zone_size, zone_open: Whom trucks may not serve, and when they may after all.
+        hub_trips_per_truck: The paper's limit L, to which it gives no value. By default there is none.
+
+    Raises:
+        InputError: The family is not known, or an option does not suit it.
+
     >>> scenario = htrd.generate("msa", customers=20, seed=1, zone_open=[("3:00", "5:00")])
     >>> len(scenario.customers), scenario.zones[0].id, scenario.zones[0].open
     (20, 'core', ((3.0, 5.0),))
     """
     given = {"robot_share": robot_share, "zone_size": zone_size, "zone_open": zone_open}
-    options = _Options.from_dict({"family": family, "customers": customers, "seed": seed, **given})
+    rules = {"hub_trips_per_truck": hub_trips_per_truck}
+    options = _Options.from_dict({"family": family, "customers": customers, "seed": seed, **given, **rules})
     size = _SIZES[options.family[:2]]
     size = size.grown_to(size.customers if options.customers is None else options.customers)
     city = _draw_city(size, random.Random(f"{options.family[:2]}-{options.seed}"))
     restrict = _close_scattered_customers if options.family.endswith("r") else _close_core
     name = f"{options.family}{size.customers}-{options.seed}"
-    return Scenario.from_dict({"name": name, **city, **restrict(city["customers"], options)})
+    return Scenario.from_dict({"name": name, "rules": rules, **city, **restrict(city["customers"], options)})
 
 
 def _draw_city(size: _Size, rng: random.Random) -> dict[str, Any]:

@@ -14,10 +14,11 @@ CLAIMS = {
     "2-audit-a-plan": "mended.audit.feasible and {fault.kind for fault in audit.violations} == "
     "{'robot_capacity', 'battery', 'zone_entry', 'time_window'}",
     "3-build-from-map-data": "result.audit.feasible and htrd.read_scenario('output/helsinki.json') == scenario",
-    "4-zone-policy": "sizes.summary['mean_cost'].is_monotonic_increasing and audit.feasible "
-    "and list(batteries.summary['feasible']) == [0, 3, 3]",
+    "4-zone-policy": "bans.summary['change_pct'].min() == 0 < bans.summary['change_pct'][1] and audit.feasible "
+    "and list(batteries.summary['feasible']) == [0, 2, 2]",
     "5-choose-hubs": "days.audit.feasible and 1 < len(opened) < 6 and (opened['trips'] > opened['robots_used']).all() "
-    "and rents.summary['mean_hubs'].iloc[0] > rents.summary['mean_hubs'].iloc[-1]",
+    "and rents.summary['mean_hubs'].iloc[0] > rents.summary['mean_hubs'].iloc[-1] "
+    "and rents.summary['mean_cost'].is_monotonic_increasing and rents.summary['mean_cost'][0] < result.cost + 1e-3",
     "6-write-a-policy": "table['stranded_robots']['turn back'] < table['stranded_robots']['follow'] "
     "and table['on_time_share']['replan'] > table['on_time_share']['turn back'] and len(day.decisions)",
 }

@@ -11,7 +11,15 @@ import typer
 
 import htrd_sim as htrd
 from htrd_sim._cli import output
-from htrd_sim._cli.options import FolderOption, JsonOption, OutputOption, SeedOption, check_output, parse_hours
+from htrd_sim._cli.options import (
+    FolderOption,
+    HubTripsOption,
+    JsonOption,
+    OutputOption,
+    SeedOption,
+    check_output,
+    parse_hours,
+)
 from htrd_sim._wording import listed
 from scenarios.errors import InputError
 
@@ -73,13 +81,20 @@ def generate(
     zone_open: Annotated[
         str, typer.Option(metavar="HOURS", help="When trucks may serve everyone, such as 3-5 or 1-2:30,4-6.")
     ] = "",
+    hub_trips_per_truck: HubTripsOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Draw a scenario by the paper's recipe."""
     check_output(path)
     hours = [_interval(text) for text in zone_open.split(",") if text.strip()]
     scenario = htrd.generate(
-        family, customers=customers, seed=seed, robot_share=robot_share, zone_size=zone_size, zone_open=hours
+        family,
+        customers=customers,
+        seed=seed,
+        robot_share=robot_share,
+        zone_size=zone_size,
+        zone_open=hours,
+        hub_trips_per_truck=hub_trips_per_truck,
     )
     htrd.write_scenario(scenario, path)
     counts = {key: len(getattr(scenario, key)) for key in ("customers", "hubs", "parking", "zones")}

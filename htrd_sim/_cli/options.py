@@ -48,6 +48,12 @@ EventsOption = Annotated[
 WorkersOption = Annotated[
     int | None, typer.Option("--workers", metavar="N", help="Processes to use.", show_default="all cores")
 ]
+HubTripsOption = Annotated[
+    int | None,
+    typer.Option(
+        "--hub-trips-per-truck", metavar="L", help="The most hub trips with goods of one tour: the paper's L."
+    ),
+]
 SchedulerOption = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]

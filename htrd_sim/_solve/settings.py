@@ -18,7 +18,7 @@ from scenarios.scenario import Scenario
 
 SEARCHES, EXACT_METHODS = ("alns", "paper"), ("exact", "milp")
 _EXACT_SECONDS = 300.0
-_ONLY_FOR = {
+ONLY_FOR = {
     "adaptive": ("paper",),
     "parameters": ("paper",),
     "destroy": ("paper",),
@@ -136,7 +136,7 @@ class Settings:
         if self.method not in methods:
             yield f"method: {self.method!r} is not known. {suggest(str(self.method), methods)}"
             return
-        for name, suited in _ONLY_FOR.items():
+        for name, suited in ONLY_FOR.items():
             if getattr(self, name) is not None and self.method not in suited:
                 wanted = " or ".join(map(repr, suited))
                 yield f"{name}: the method {self.method!r} does not use it. Leave it out, or use the method {wanted}."

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from htrd_sim._wording import distinct
 from optimizer.limits import MOST_CUSTOMERS, check_size
 from scenarios.checks import check_type, whole
-from scenarios.errors import InputError
+from scenarios.errors import InputError, suggest
 from scenarios.generate import generate
 from scenarios.reach import impossible_customers
 from scenarios.record import Record
@@ -33,6 +33,7 @@ class Variant:
     baseline: str
     options: Mapping[str, Any] = field(default_factory=dict)
     columns: Mapping[str, Any] = field(default_factory=dict)
+    is_users_search: bool = False
 
 
 Notes = list[str]
@@ -55,7 +56,19 @@ class Design:
     shrink: Callable[[Scenario], Scenario] = lambda scenario: scenario  # for generated scenarios
     customers: int | None = None  # of generated scenarios, where the family does not say
     needs_proved_baseline: bool = False
-    keeps_convergence: bool = False
+    keeps_convergence: bool = False  # and the operators' counts
+    takes_values: bool = False
+    takes_searches: bool = False
+    iterations: Callable[[Scenario], int] | None = None  # the default budget, where that is not `solve`'s
+
+
+def among(values: Iterable[Any] | None, known: Iterable[str]) -> list[str]:
+    """The names that the user chose, or else all."""
+    names = {name.lower(): name for name in known}
+    for value in values or ():
+        if str(value).lower() not in names:
+            raise InputError(f"values: {value!r} is not a variant of this study. {suggest(str(value), names.values())}")
+    return list(names.values()) if values is None else list(dict.fromkeys(names[str(one).lower()] for one in values))
 
 
 def changed(scenario: Scenario, **changes: Any) -> Scenario:

@@ -1,7 +1,7 @@
-"""The seven studies: of networks and of methods here, and of zones in zone_designs.py."""
+"""The studies: of networks and of methods here, and of zones in zone_designs.py."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from htrd_sim._solve import ADAPTIVE_METHODS
-from htrd_sim._studies.cases import Design, Notes, Variant, changed
+from htrd_sim._studies.cases import Design, Notes, Variant, among, changed
+from htrd_sim._studies.options import Options
+from htrd_sim._studies.public_files import optimum_of, papers_iterations
 from htrd_sim._studies.zone_designs import vary_hours, vary_size
 from optimizer.exact import check_supported
 from scenarios.errors import InputError, suggest
-from scenarios.scenario import Hub, Parking, Scenario, Site
+from scenarios.scenario import Customer, Hub, Parking, Scenario, Site
 
 _HUB_COSTS = [(hub, 1.0) for hub in (5.0, 10.0, 15.0, 20.0, 25.0, 30.0)]
 _PARKING_COSTS = [(10.0, parking) for parking in (0.5, 1.0, 1.5, 2.0, 2.5, 3.0)]
@@ -31,10 +33,13 @@ _EQUATIONS = {
 }
 _MOST_PLACES_FOR_CBC = 8
 _PROOF_SECONDS = 120.0
+_ENDLESS_DAY = (0, 1e6)
 
 
-def _vary_network(scenario: Scenario, notes: Notes) -> list[Variant]:
-    return [Variant(name, network, "HTRD") for name, network in _networks(scenario, notes).items()]
+def _vary_network(scenario: Scenario, notes: Notes, values: Sequence[Any] | None = None) -> list[Variant]:
+    networks = _networks(scenario, notes)
+    names = among(None if values is None else ["HTRD", *values], networks)
+    return [Variant(name, networks[name], "HTRD") for name in names]
 
 
 def _vary_site_costs(scenario: Scenario, notes: Notes) -> list[Variant]:
@@ -85,8 +90,38 @@ def _median(values: list[Any]) -> Any:
     return sorted(values, key=lambda value: math.inf if value is None else value)[(len(values) - 1) // 2]
 
 
-def _vary_adaptive(scenario: Scenario, notes: Notes) -> list[Variant]:
-    return [Variant(name, scenario, "AM1", {"method": "paper", "adaptive": name}) for name in ADAPTIVE_METHODS]
+def _vary_adaptive(scenario: Scenario, notes: Notes, values: Sequence[Any] | None = None) -> list[Variant]:
+    names = among(values, ADAPTIVE_METHODS)
+    return [Variant(name, scenario, names[0], {"method": "paper", "adaptive": name}) for name in names]
+
+
+def _vary_adaptive_on_cvrp(scenario: Scenario, notes: Notes, values: Sequence[Any] | None = None) -> list[Variant]:
+    """Only the trucks' capacity and their km count."""
+    cvrp = changed(
+        scenario,
+        horizon=_ENDLESS_DAY,
+        hubs=(),
+        parking=(),
+        zones=(),
+        traffic=(),
+        truck={"cost_per_hour": 0, "fixed_cost": 0, "count": None, "max_parcels": None},
+        customers=[
+            Customer(id=one.id, name=one.name, x=one.x, y=one.y, demand=one.demand) for one in scenario.customers
+        ],
+    )
+    return _vary_adaptive(cvrp, notes, values)
+
+
+def _vary_adaptive_on_public(scenario: Scenario, notes: Notes, values: Sequence[Any] | None = None) -> list[Variant]:
+    return [replace(one, columns={"optimum": optimum_of(scenario)}) for one in _vary_adaptive(scenario, notes, values)]
+
+
+def _with_searches(design: Design, searches: Mapping[str, Options], scenario: Scenario, notes: Notes) -> list[Variant]:
+    variants = design.vary(scenario, notes)
+    if taken := [one.name for one in variants if one.name in searches]:
+        raise InputError(f"searches: the study has a variant {taken[0]!r} of its own. Choose another name.")
+    mine = [replace(variants[0], name=name, options=own, is_users_search=True) for name, own in searches.items()]
+    return variants + mine
 
 
 def _vary_inequalities(scenario: Scenario, notes: Notes) -> list[Variant]:
@@ -132,12 +167,15 @@ def _check_provable(scenario: Scenario, method: str, size: str) -> None:
         ) from None
 
 
+_of_searches = partial(Design, compares="methods", keeps_convergence=True, takes_values=True, takes_searches=True)
 _ALL = (
-    Design("networks", "Delivery networks", _vary_network),
+    Design("networks", "Delivery networks", _vary_network, takes_values=True),
     Design("site-costs", "Costs of visiting sites", _vary_site_costs, families=("msr",)),
-    Design("zone-size", "Size of the truck no-go area", vary_size),
-    Design("access-windows", "Hours in which trucks are allowed", vary_hours),
-    Design("adaptive", "Adaptive weights in the paper's ALNS", _vary_adaptive, "methods", keeps_convergence=True),
+    Design("zone-size", "Size of the truck no-go area", vary_size, takes_values=True),
+    Design("access-windows", "Hours in which trucks are allowed", vary_hours, takes_values=True),
+    _of_searches("adaptive", "Adaptive weights in the paper's ALNS", _vary_adaptive),
+    _of_searches("adaptive-cvrp", "Adaptive weights on the CVRP", _vary_adaptive_on_cvrp, families=("msr", "lsr")),
+    _of_searches("benchmarks", "Searches on public benchmarks", _vary_adaptive_on_public, iterations=papers_iterations),
     Design(
         "inequalities",
         "Valid inequalities in the arc model",
@@ -155,18 +193,24 @@ _ALL = (
         "methods",
         families=("ssr5", "ssa5", "ssr7", "ssa7"),
         needs_proved_baseline=True,
+        takes_searches=True,
     ),
 )
 DESIGNS = {design.name: design for design in _ALL}
-_WITH_VALUES: dict[str, Any] = {"zone-size": vary_size, "access-windows": vary_hours}
 
 
-def design_named(name: object, values: Sequence[Any] | None) -> Design:
+def design_named(name: object, values: Sequence[Any] | None, searches: Mapping[str, Options] | None = None) -> Design:
     key = str(name).strip().lower().replace("_", "-")
     if key not in DESIGNS:
         raise InputError(f"study: {name!r} is not known. {suggest(key, DESIGNS)}")
-    if values is None:
-        return DESIGNS[key]
-    if key not in _WITH_VALUES:
-        raise InputError(f"values: the study {key!r} takes none. Leave them out, or use `sweep` from Python.")
-    return replace(DESIGNS[key], vary=partial(_WITH_VALUES[key], values=values))
+    design = DESIGNS[key]
+    if values is not None:
+        if not design.takes_values:
+            raise InputError(f"values: the study {key!r} takes none. Leave them out, or use `sweep` from Python.")
+        design = replace(design, vary=partial(design.vary, values=values))  # type: ignore[call-arg]
+    if searches:
+        if not design.takes_searches:
+            suited = ", ".join(one.name for one in _ALL if one.takes_searches)
+            raise InputError(f"searches: the study {key!r} compares none. Leave them out, or use one of {suited}.")
+        design = replace(design, vary=partial(_with_searches, design, searches))
+    return design

@@ -1,5 +1,6 @@
 """figure.png: for each group, how each variant differs from its baseline."""
 
+import io
 import math
 import warnings
 from collections.abc import Callable
@@ -12,21 +13,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from htrd_sim._studies.cases import Design
-from htrd_sim._studies.result import Study, paired
+from htrd_sim._studies.result import Study
+from htrd_sim._studies.tables import paired, shown_interval
 from htrd_sim._style import COLOURS, TOUR_COLOURS, legible, shortened
-from scenarios.files import replacing
 
 _DASHES = ("-", "--", "-.", ":")
 _BAR, _FAULT = "#8FBFDF", COLOURS["fault"]
 _MOST_GROUPS = 12
 _MOST_INCHES = 14  # of one panel's height
 _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "axes.spines.top": False, "axes.spines.right": False}
-_KEY = "Bars: the mean. Whiskers: its 95% interval over the seeds. Dots: single scenarios."
+_KEY = "Bars: the mean. Whiskers: its 95% interval over the {}. Dots: single scenarios."
 
 Panel = Callable[[Axes, str], None]
 
 
-def write_figure(design: Design, done: Study, convergence: pd.DataFrame | None) -> None:
+def drawn_figure(design: Design, done: Study, convergence: pd.DataFrame | None) -> bytes:
+    """As a PNG file."""
     groups = list(done.summary["group"].unique())
     shown = groups[:_MOST_GROUPS]
     panels: list[Panel] = [partial(_changes, design, done)]
@@ -39,18 +41,19 @@ def write_figure(design: Design, done: Study, convergence: pd.DataFrame | None) 
     cells = [(panel, group) for group in shown for panel in panels]
     columns = len(panels) if len(panels) > 1 else 1 + (len(shown) > 3)
     rows = math.ceil(len(cells) / columns)
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(), replacing(done.figure) as draft:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(), io.BytesIO() as picture:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(width * columns, height * rows + 0.6), layout="constrained")
         part = f" (the first {len(shown)} of {len(groups)} groups)" if groups != shown else ""
         figure.suptitle(_label(design.title, 60) + part, fontweight="bold")
         if "varied" not in done.results:
-            figure.supxlabel(_KEY, fontsize="small", color="0.35")
+            figure.supxlabel(_KEY.format(shown_interval(done.summary)[0]), fontsize="small", color="0.35")
         for number, (panel, group) in enumerate(cells, 1):
             ax = figure.add_subplot(rows, columns, number)
             ax.set_title(_label(group, 50) + _omissions(done, group), loc="left", fontsize="medium")
             panel(ax, group)
-        figure.savefig(draft, dpi=130)
+        figure.savefig(picture, format="png", dpi=130)
+        return picture.getvalue()
 
 
 def _omissions(done: Study, group: str) -> str:
@@ -62,7 +65,8 @@ def _changes(design: Design, done: Study, ax: Axes, group: str) -> None:
     what = "cost" if design.measure == "cost" else "solving time"
     if rows["change_pct"].notna().any():
         ax.barh(rows.index, rows["change_pct"].fillna(0), height=0.6, color=_BAR)
-        spread = [rows["change_pct"] - rows["low_pct"], rows["high_pct"] - rows["change_pct"]]
+        _, low, high = shown_interval(done.summary)
+        spread = [rows["change_pct"] - rows[low], rows[high] - rows["change_pct"]]
         ax.errorbar(rows["change_pct"], rows.index, xerr=spread, fmt="none", color="black", capsize=3, linewidth=1)
         _dots(ax, paired(design, done.results[done.results["group"] == group]), list(rows["variant"]))
         ax.set_xlabel(f"Change in {what} (%)")
@@ -101,6 +105,8 @@ def _remark(design: Design, row: dict[Any, Any]) -> tuple[str, bool]:
         return f"no full plan in {runs - row['feasible']} of {runs}", True
     if design.needs_proved_baseline:
         return f"{row['mean_seconds']:,.2f} s, {row['no_worse']} of {row['compared']} optimal", not row["compared"]
+    if "mean_gap_pct" in row:
+        return f"gap {row['mean_gap_pct']:.2f}%", False
     co2 = "" if math.isnan(row["mean_co2_kg"]) else f", {row['mean_co2_kg']:,.1f} kg CO2"
     return f"cost {row['mean_cost']:,.2f}{co2}", False
 
@@ -123,13 +129,16 @@ def _convergence(convergence: pd.DataFrame, axis: str, ax: Axes, group: str) -> 
     """The first plans are far dearer, and would flatten the rest."""
     curves = convergence[(convergence["group"] == group) & (convergence["axis"] == axis)]
     curves = curves[curves["at"] >= 0.03 * curves["at"].max()]
-    for number, (variant, curve) in enumerate(curves.groupby("variant")):
-        ax.plot(curve["at"], curve["mean_best"], _DASHES[number], color=TOUR_COLOURS[number], label=variant)
+    names = []
+    for number, (variant, curve) in enumerate(curves.groupby("variant", sort=False)):
+        dashes, colour = _DASHES[number % len(_DASHES)], TOUR_COLOURS[number % len(TOUR_COLOURS)]
+        ax.plot(curve["at"], curve["mean_best"], dashes, color=colour)
+        names.append(_label(str(variant)))
     ax.set_xlabel("Iterations" if axis == "iteration" else "Seconds")
     ax.set_ylabel("Mean best cost")
     ax.grid(color="0.9")
     if len(curves):
-        ax.legend(frameon=False)
+        ax.legend(ax.lines, names, frameon=False)
     else:
         ax.text(0.5, 0.5, "Not every run has a full plan", ha="center", transform=ax.transAxes, color=_FAULT)
 

@@ -17,24 +17,19 @@ from scenarios.formats.io import write_plan, write_scenario
 from scenarios.formats.spreadsheet import write_csv
 from scenarios.plan import Plan
 
-RESULTS, SUMMARY, CONVERGENCE, FIGURE, RECORD = (
-    "results.csv",
-    "summary.csv",
-    "convergence.csv",
-    "figure.png",
-    "study.json",
-)
+RESULTS, SCENARIOS, SUMMARY = "results.csv", "scenarios.csv", "summary.csv"
+CONVERGENCE, OPERATORS, FIGURE, RECORD = "convergence.csv", "operators.csv", "figure.png", "study.json"
 PLANS, VARIANTS, JOBS = "plans", "variants", "jobs"
 
 
 def check_folder(folder: Path) -> None:
-    for name in (RESULTS, SUMMARY, FIGURE, RECORD, f"{PLANS}/any", f"{VARIANTS}/any", f"{JOBS}/any"):
+    for name in (RESULTS, SCENARIOS, SUMMARY, FIGURE, RECORD, f"{PLANS}/any", f"{VARIANTS}/any", f"{JOBS}/any"):
         check_writable(folder / name)
 
 
 def check_inputs(folder: Path, inputs: list[Path]) -> None:
     """A study replaces its own files, so none of them may be its input."""
-    own = {(folder / name).resolve() for name in (RESULTS, SUMMARY, FIGURE, RECORD, *_recorded(folder))}
+    own = {(folder / name).resolve() for name in (RESULTS, SCENARIOS, SUMMARY, FIGURE, RECORD, *_recorded(folder))}
     if source := next((source for source in inputs if source.resolve() in own), None):
         raise InputError(f"{source}: is an input, and the study would replace it. Choose another folder.")
 
@@ -48,7 +43,7 @@ def write_plans(folder: Path, runs: list[Run]) -> list[dict[str, str]]:
         variant = _file_name([one.name for one in run.case.variants].index(run.variant.name) + 1, run.variant.name)
         plan, scenario = f"{PLANS}/{case}/{variant}.seed-{run.seed}.json", f"{VARIANTS}/{case}/{variant}.json"
         write_plan(Plan.from_dict(run.plan), folder / plan)
-        if run.seed == 0:
+        if run.seed == runs[0].seed:
             write_scenario(run.variant.scenario, folder / scenario)
         files.append({"plan_file": plan, "scenario_file": scenario})
     return files
@@ -74,9 +69,10 @@ def write_record(folder: Path, settings: dict[str, Any], files: list[str]) -> No
 
 def _recorded(folder: Path) -> set[str]:
     """Only names that a study can have written, whatever the record says."""
-    own = re.compile(rf"({PLANS}|{VARIANTS})/\d+-[\w-]*/\d+-[\w-]*(\.seed-\d+)?\.json|{re.escape(CONVERGENCE)}")
+    own = re.compile(rf"({PLANS}|{VARIANTS})/\d+-[\w-]*/\d+-[\w-]*(\.seed-\d+)?\.json")
     try:
-        return {name for name in json.loads((folder / RECORD).read_bytes())["files"] if own.fullmatch(name)}
+        names = json.loads((folder / RECORD).read_bytes())["files"]
+        return {name for name in names if name in (CONVERGENCE, OPERATORS) or own.fullmatch(name)}
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         return set()
 

@@ -9,19 +9,18 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
-import htrd_sim
-import optimizer
-import scenarios
 from htrd_sim._audit import Audit, audit
 from htrd_sim._jobs import cores, run_jobs
 from htrd_sim._progress import counting
 from htrd_sim._solve import Result, solve
+from htrd_sim._studies.fingerprint import digest, options_digest, product_digest
 from scenarios.errors import InputError
 from scenarios.files import write_text
 from scenarios.plan import Plan
@@ -50,7 +49,8 @@ class Job:
     def key(self) -> str:
         """Everything that the answer depends on."""
         scenario = hashlib.sha256(self.scenario.model_dump_json().encode()).hexdigest()
-        return digest([product_digest(), scenario, self.options, self.plans, self.keeps_convergence])
+        options = None if self.options is None else options_digest(self.options)
+        return digest([product_digest(), scenario, options, self.plans, self.keeps_convergence])
 
 
 def run_job(job: Job, product: str | None = None) -> Answer:
@@ -61,11 +61,18 @@ def run_job(job: Job, product: str | None = None) -> Answer:
     if job.options is None:
         assert best is not None
         return _answer(best)
-    result = solve(job.scenario, start=best.plan if best else None, workers=1, **job.options)
+    # A rule with a memory must begin each run afresh, here as in a worker.
+    options = cloudpickle.loads(cloudpickle.dumps(dict(job.options)))
+    result = solve(job.scenario, workers=1, **options | ({"start": best.plan} if best else {}))
     if result.interrupted:  # `solve` has caught it, but half a search is no result
         raise KeyboardInterrupt
-    curves = {"convergence": _curves(result)} if job.keeps_convergence else {}
-    return _answer(result.audit) | {"search": _search_columns(result), "notes": result.notes} | curves
+    answer = _answer(result.audit) | {"search": _search_columns(result), "notes": result.notes}
+    if result.reliability is not None:
+        answer["audit"]["reliability"] = result.reliability.probability
+        answer["notes"] += [] if result.reliability.reached else [result.reliability.sentence]
+    if job.keeps_convergence:
+        answer |= {"convergence": _curves(result), "operators": json.loads(result.operators.to_json(orient="records"))}
+    return answer
 
 
 def _best(scenario: Scenario, plans: list[Plan]) -> Audit:
@@ -177,19 +184,3 @@ def _compile_searches(jobs: list[Job]) -> None:
     """Once and here, rather than in every worker at the same time."""
     for method in {job.options["method"] for job in jobs if job.options}:
         solve(Scenario(depot=Depot(id="D", x=0, y=0)), iterations=0, method="paper" if method == "paper" else "alns")
-
-
-def digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:32]
-
-
-def product_digest() -> str:
-    return f"{htrd_sim.__version__} {_source_digest()}"
-
-
-@cache
-def _source_digest() -> str:
-    """An install from git, or an edited one, changes without a new version number."""
-    folders = [Path(package.__path__[0]) for package in (scenarios, optimizer, htrd_sim)]
-    sources = [source for folder in folders for source in folder.rglob("*.py")]
-    return digest(sorted(digest(source.read_text(encoding="utf-8", errors="replace")) for source in sources))

@@ -1,32 +1,36 @@
-"""What `study` and `sweep` return: the tables of results, summary and convergence."""
+"""What `study` and `sweep` return, and how it is printed."""
 
+import hashlib
 import json
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from htrd_sim._audit import Audit, audit
-from htrd_sim._studies.cases import Design
 from htrd_sim._studies.folder import FIGURE
-from htrd_sim._studies.jobs import CURVE_SHARES
 from htrd_sim._studies.runs import Run
+from htrd_sim._studies.tables import shown_interval
 from htrd_sim._wording import TextTable, counted, notebook_html
 from scenarios.errors import InputError, suggest
-from scenarios.formats.io import read_plan, read_scenario
+from scenarios.files import replacing
+from scenarios.plan import Plan
 
-_SAME_COST = 1e-5
 _FLEET = {"hubs": "mean_hubs", "robots": "mean_robots", "kg CO2": "mean_co2_kg"}
-PROOFS = ("optimal", "impossible")
+_COLUMNS = {
+    "inequalities": ["proved", "mean seconds"],
+    "exact-gap": ["at the optimum", "mean seconds"],
+    "benchmarks": ["best gap", "mean gap"],
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """The outcome of `study` or `sweep`. All of it is saved in `folder`.
+    """The outcome of `study` or `sweep`. All of it is saved in `folder`, and it outlasts a later study there.
 
     Attributes:
         name: That of the study, or "sweep".
@@ -35,10 +39,13 @@ class Study:
             plan leaves someone out; `truck_km` and `robot_km` are km, `paid_hours` and `robot_hours` hours, `co2_kg` kg
             and `seconds` solving time.
         summary: A row for each variant of each group of scenarios. `change_pct` is its change from the baseline in
-            per cent, with the 95% interval `low_pct` to `high_pct`.
+            per cent, with a 95% interval over the seeds, `low_pct` to `high_pct`, and one over the scenarios,
+            `scenarios_low_pct` to `scenarios_high_pct`.
         notes: What was adapted and which impossible orders were left out, in sentences.
         jobs_run: The number of searches and audits that this call made.
         jobs_reused: The number that it read from an earlier call's folder.
+        scenarios: A row for each scenario and variant, with the best and the mean cost of its seeds.
+        operators: Where searches are compared, how often each used each operator, and with what success.
     """
 
     name: str
@@ -48,23 +55,34 @@ class Study:
     notes: list[str]
     jobs_run: int
     jobs_reused: int
+    scenarios: pd.DataFrame = field(default_factory=pd.DataFrame)
+    operators: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # The folder's files may be another study's by now, and a relative path another folder.
+    _runs: Mapping[tuple[str, str, int], Run] = field(default_factory=dict)
+    _picture: bytes = b""
 
     @property
     def figure(self) -> Path:
-        """A PNG file."""
-        return self.folder / FIGURE
+        """A PNG file. If a later study has replaced figure.png, this one's is written again under another name."""
+        with suppress(OSError):
+            if not self._picture or (self.folder / FIGURE).read_bytes() == self._picture:
+                return self.folder / FIGURE
+        path = self.folder / f"figure-{hashlib.sha256(self._picture).hexdigest()[:8]}.png"
+        with replacing(path) as draft:
+            draft.write_bytes(self._picture)
+        return path
 
-    def audit(self, variant: str, *, scenario: str | None = None, seed: int = 0) -> Audit:
-        """Replay one saved plan, by default for the first scenario. The audit holds its `.scenario` and `.plan`."""
-        rows = self.results
-        name = rows["scenario"].iloc[0] if scenario is None else scenario
-        for column, wanted in (("scenario", name), ("variant", variant), ("seed", seed)):
-            known = rows[column].astype(str)
-            if not (known == str(wanted)).any():
-                raise InputError(f"{column}: {wanted!r} is not in this study. {suggest(str(wanted), known.unique())}")
-            rows = rows[known == str(wanted)]
-        saved = read_scenario(self.folder / rows["scenario_file"].iloc[0])
-        return audit(saved, read_plan(self.folder / rows["plan_file"].iloc[0], saved))
+    def audit(self, variant: str, *, scenario: str | None = None, seed: int | None = None) -> Audit:
+        """Replay one plan, by default of the first scenario and seed. The audit holds its `.scenario` and `.plan`."""
+        keys = list(self._runs)
+        for position, (what, wanted) in enumerate((("scenario", scenario), ("variant", variant), ("seed", seed))):
+            known = list(dict.fromkeys(str(key[position]) for key in keys))
+            name = known[0] if wanted is None and what != "variant" else str(wanted)
+            if name not in known:
+                raise InputError(f"{what}: {wanted!r} is not in this study. {suggest(name, known)}")
+            keys = [key for key in keys if str(key[position]) == name]
+        run = self._runs[keys[0]]
+        return audit(run.variant.scenario, Plan.from_dict(run.plan))
 
     def to_dict(self) -> dict[str, Any]:
         """What `htrd study --json` prints."""
@@ -75,6 +93,7 @@ class Study:
             "jobs_reused": self.jobs_reused,
             "notes": list(self.notes),
             "summary": json.loads(self.summary.to_json(orient="records")),
+            "scenarios": json.loads(self.scenarios.to_json(orient="records")),
             "results": json.loads(self.results.to_json(orient="records")),
         }
 
@@ -89,13 +108,15 @@ class Study:
 
 def summary_text(name: str, summary: pd.DataFrame) -> Iterator[tuple[str, TextTable, list[str]]]:
     """For the terminal and notebooks: each group's name, its table, and why any variant has no cost."""
-    extra = {"inequalities": ["proved", "mean seconds"], "exact-gap": ["at the optimum", "mean seconds"]}
     change = "change in time" if name == "inequalities" else "change"
     fleet = [words for words, column in _FLEET.items() if summary[column].gt(0).any()]
-    columns = ["variant", "feasible", "mean cost", *extra.get(name, fleet), change, "95% interval"]
+    over, low, high = shown_interval(summary)
+    interval = "95% interval" if over == "seeds" else "95% over scenarios"
+    columns = ["variant", "feasible", "mean cost", *_COLUMNS.get(name, fleet), change, interval]
     for group, rows in summary.groupby("group", sort=False):
         records: list[Any] = rows.to_dict("records")
-        lines = [[cells[column] for column in columns] for cells in map(_cells, records)]
+        cells = [_cells(row) | {interval: _interval(row, low, high)} for row in records]
+        lines = [[row[column] for column in columns] for row in cells]
         remarks = [f"No full plan for {row['variant']} in {row['reason']}" for row in records if row["reason"]]
         yield str(group), TextTable(lines, columns, columns[1:]), remarks
 
@@ -115,110 +136,13 @@ def _cells(row: dict[Any, Any]) -> dict[str, str]:
         **{words: _shown("{:,.1f}", row[column]) for words, column in _FLEET.items()},
         "change": change,
         "change in time": change,
-        "95% interval": "" if is_baseline else _shown("{:+.2f} to {:+.2f}", row["low_pct"], row["high_pct"]),
+        **{f"{kind} gap": _shown("{:.2f}%", row.get(f"{kind}_gap_pct", math.nan)) for kind in ("best", "mean")},
     }
+
+
+def _interval(row: dict[Any, Any], low: str, high: str) -> str:
+    return "" if row["variant"] == row["baseline"] else _shown("{:+.2f} to {:+.2f}", row[low], row[high])
 
 
 def _shown(pattern: str, *numbers: float) -> str:
     return "-" if any(map(math.isnan, numbers)) else pattern.format(*numbers)
-
-
-def results_table(runs: list[Run], files: list[dict[str, str]]) -> pd.DataFrame:
-    rows = pd.DataFrame([_row(run) | names for run, names in zip(runs, files, strict=True)])
-    return rows.astype({"cost": float, "bound": float, "co2_kg": float})
-
-
-def _row(run: Run) -> dict[str, Any]:
-    checked, searches = run.answers[-1]["audit"], [answer["search"] for answer in run.answers if "search" in answer]
-    status = searches[-1]["status"]
-    return {
-        "scenario": run.case.name,
-        "variant": run.variant.name,
-        "seed": run.seed,
-        "cost": checked["cost"],
-        "feasible": checked["feasible"],
-        "status": "feasible" if checked["feasible"] and status != "optimal" else status,
-        **checked,
-        "bound": searches[-1]["bound"],
-        "iterations": sum(search["iterations"] for search in searches),
-        "seconds": round(sum(search["seconds"] for search in searches), 3),
-        "group": run.case.group,
-        "baseline": run.variant.baseline,
-        **run.variant.columns,
-        "plan_from": run.plan_from,
-        "left_out": ", ".join(run.case.left_out),
-    }
-
-
-def paired(design: Design, results: pd.DataFrame) -> pd.DataFrame:
-    """The runs that can be compared with their baseline's of the same scenario and seed: `value` and `base`."""
-    rows = results.assign(value=results[design.measure])
-    bases = rows[rows["status"] == "optimal"] if design.needs_proved_baseline else rows
-    bases = bases[["scenario", "variant", "seed", "value"]].rename(columns={"variant": "baseline", "value": "base"})
-    return rows.merge(bases, on=["scenario", "baseline", "seed"]).dropna(subset=["value", "base"])
-
-
-def summary_table(design: Design, results: pd.DataFrame) -> pd.DataFrame:
-    pairs = paired(design, results)
-    rows = []
-    for (group, variant), runs in results.groupby(["group", "variant"], sort=False):
-        own, whole = pairs[(pairs["group"] == group) & (pairs["variant"] == variant)], runs["feasible"].all()
-        failed = runs[~runs["feasible"]]
-        rows.append(
-            {
-                "group": group,
-                "variant": variant,
-                "runs": len(runs),
-                "feasible": int(runs["feasible"].sum()),
-                "mean_cost": runs["cost"].mean() if whole else math.nan,
-                **dict(zip(("change_pct", "low_pct", "high_pct"), change_with_interval(own), strict=True)),
-                "baseline": runs["baseline"].iloc[0],
-                "compared": len(own),
-                "no_worse": int((own["value"] <= own["base"] + _SAME_COST).sum()),
-                "proved": int(runs["status"].isin(PROOFS).sum()),
-                "mean_seconds": runs["seconds"].mean(),
-                "mean_truck_km": runs["truck_km"].mean() if whole else math.nan,
-                "reason": "" if whole else f"{failed['scenario'].iloc[0]}: {failed['reason'].iloc[0]}",
-                "mean_robots": (runs["hub_robots"] + runs["onboard_robots"]).mean() if whole else math.nan,
-                "mean_hubs": runs["hubs_used"].mean() if whole else math.nan,
-                "mean_co2_kg": runs["co2_kg"].mean() if whole else math.nan,
-            }
-        )
-    return pd.DataFrame(rows).round(4)
-
-
-def change_with_interval(pairs: pd.DataFrame) -> tuple[float, float, float]:
-    """The change of the mean in per cent, and its 95% interval over the seeds, with the scenarios held fixed."""
-    from scipy.special import stdtrit
-
-    means = pairs.groupby("scenario")[["value", "base"]].mean().sum()
-    if not means["base"]:
-        return math.nan, math.nan, math.nan
-    ratio = means["value"] / means["base"]
-    residuals = (pairs["value"] - ratio * pairs["base"]).groupby(pairs["scenario"])
-    seeds = residuals.count().to_numpy()
-    variances = residuals.var().to_numpy() / seeds
-    change = 100 * (ratio - 1)
-    if (seeds < 2).any():
-        return change, math.nan, math.nan
-    if variances.sum() < 1e-18:
-        return change, change, change
-    freedom = variances.sum() ** 2 / (variances**2 / (seeds - 1)).sum()  # Welch and Satterthwaite
-    half = 100 * stdtrit(freedom, 0.975) * math.sqrt(variances.sum()) / means["base"]
-    return change, change - half, change + half
-
-
-def convergence_table(runs: list[Run]) -> pd.DataFrame:
-    """The mean best cost of each variant along the search, from where all its runs serve everyone."""
-    members: dict[tuple[str, str], list[Run]] = {}
-    for run in runs:
-        members.setdefault((run.case.group, run.variant.name), []).append(run)
-    rows = []
-    for (group, variant), some in members.items():
-        answers = [run.answers[-1] for run in some]
-        for axis, total in (("iteration", "iterations"), ("seconds", "seconds")):
-            curves = [answer["convergence"].get(axis, [None] * len(CURVE_SHARES)) for answer in answers]
-            steps = CURVE_SHARES * np.mean([answer["search"][total] for answer in answers])
-            costs = np.array(curves, dtype=float).mean(axis=0)
-            rows += [(group, variant, axis, step, cost) for step, cost in zip(steps, costs, strict=True)]
-    return pd.DataFrame(rows, columns=["group", "variant", "axis", "at", "mean_best"]).dropna().round(4)

@@ -6,14 +6,16 @@ variant never costs more than a tighter one, and the audit, not a list of ours, 
 share plans, so they stay independent.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
-from htrd_sim._solve import SEARCHES, Settings
+from htrd_sim._solve import SEARCHES
 from htrd_sim._studies.cases import Case, Design, Variant
-from htrd_sim._studies.jobs import Answer, Job, Runner, digest
+from htrd_sim._studies.fingerprint import digest
+from htrd_sim._studies.jobs import Answer, Job, Runner
+from htrd_sim._studies.options import Options, check_for, combined
 from optimizer.limits import default_seconds
+from scenarios.errors import InputError
 
 _EXACT_SECONDS = 60.0
 
@@ -34,25 +36,32 @@ class Run:
         return dict(self.answers[-1]["plan"])
 
 
-def planned_runs(cases: list[Case], seeds: int, options: Mapping[str, Any]) -> list[Run]:
+def planned_runs(design: Design, cases: list[Case], seeds: int, options: Options) -> list[Run]:
     """Raises `InputError` for what `solve` would refuse later."""
-    unset: dict[str, Any] = dict.fromkeys(one.name for one in fields(Settings))
     runs = []
     for case in cases:
+        methods = {one.options["method"] for one in case.variants if isinstance(one.options.get("method"), str)}
         for variant in case.variants:
-            chosen = {"method": "alns", "seed": 0, **options, **variant.options}
-            Settings(**unset | chosen).check(variant.scenario)
-            chosen = _with_budget(chosen, case)
-            for seed in range(seeds):
-                runs.append(Run(case, variant, seed, {**chosen, "seed": seed, **variant.options}, [], variant.name))
+            chosen = combined(options, variant.options, methods)
+            try:
+                check_for(variant.scenario, chosen)
+            except InputError as error:
+                raise error.within(f"search {variant.name!r}") if variant.is_users_search else error from None
+            chosen, first = _with_budget(design, chosen, case), int(options.get("seed", 0))
+            for seed in range(first, first + seeds):
+                runs.append(
+                    Run(case, variant, seed, chosen | {"seed": variant.options.get("seed", seed)}, [], variant.name)
+                )
     return runs
 
 
-def _with_budget(options: dict[str, Any], case: Case) -> dict[str, Any]:
+def _with_budget(design: Design, options: Options, case: Case) -> Options:
     """Spelled out, so that all variants get the same and a job's key holds it."""
     seconds, iterations = options.get("seconds"), options.get("iterations")
     if seconds is None and options["method"] not in SEARCHES:
         seconds = _EXACT_SECONDS
+    elif seconds is None and iterations is None and design.iterations is not None:
+        iterations = design.iterations(case.variants[0].scenario)
     elif seconds is None and iterations is None:
         seconds = max(default_seconds(variant.scenario) for variant in case.variants)
     return options | {
@@ -61,7 +70,7 @@ def _with_budget(options: dict[str, Any], case: Case) -> dict[str, Any]:
     }
 
 
-def solve_runs(design: Design, runs: list[Run], runner: Runner) -> None:
+def solve_runs(design: Design, runs: list[Run], runner: Runner, *, shares_plans: bool) -> None:
     def stage(title: str, jobs: list[Job]) -> None:
         for run, answer in zip(runs, runner.run(title, jobs), strict=True):
             run.answers.append(answer)
@@ -73,12 +82,12 @@ def solve_runs(design: Design, runs: list[Run], runner: Runner) -> None:
             for run, asked in zip(runs, options, strict=True)
         ]
 
-    if design.compares == "methods" or runs[0].options["method"] not in SEARCHES:
+    if not shares_plans or runs[0].options["method"] not in SEARCHES:
         stage("Solving", [Job(run.variant.scenario, run.options, (), design.keeps_convergence) for run in runs])
     else:
         stage("Searching afresh", [Job(run.variant.scenario, _half(run.options, 0)) for run in runs])
         stage("Searching on from the best plans", sharing([_half(run.options, 1) for run in runs]))
-    if design.compares == "scenarios":
+    if shares_plans:
         pools = _pools(runs)
         stage("Auditing each plan in each variant", sharing([None] * len(runs)))
         for run in runs:

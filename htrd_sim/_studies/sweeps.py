@@ -1,4 +1,4 @@
-"""A sweep over any field of a scenario."""
+"""Sets any field of a scenario: to each value of a sweep, or to one for a whole study."""
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -30,6 +30,12 @@ def sweep_design(field: str | Change, values: Iterable[Any] | Mapping[str, Any])
         return [Variant(name, variant, baseline) for name, variant in scenarios.items()]
 
     return Design("sweep", f"Sweep of {subject}" if subject else "Sweep", vary)
+
+
+def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    for field, value in changes.items():
+        scenario = _with_value(scenario, str(field), str(value), value)
+    return scenario
 
 
 def listed(values: object) -> list[Any]:

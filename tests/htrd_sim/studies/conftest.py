@@ -6,4 +6,4 @@ from htrd_sim._studies import figures
 @pytest.fixture
 def no_figure(monkeypatch):
     """Drawing takes longer than a small study."""
-    monkeypatch.setattr(figures, "write_figure", lambda *_: None)
+    monkeypatch.setattr(figures, "drawn_figure", lambda *_: b"")

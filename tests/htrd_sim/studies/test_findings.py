@@ -7,7 +7,7 @@ from scipy import stats
 
 from htrd_sim import generate, study, sweep
 from htrd_sim._studies import designs
-from htrd_sim._studies.result import change_with_interval
+from htrd_sim._studies.tables import change_with_interval, interval_over_scenarios
 from tests.random_scenarios import random_scenario
 from tests.small_days import at, day
 
@@ -114,12 +114,23 @@ def test_the_interval_is_welchs_for_two_scenarios():
     assert change_with_interval(pairs)[1:] == pytest.approx([total.low / 4 - 100, total.high / 4 - 100])
 
 
+def test_the_interval_over_scenarios_is_a_paired_t_interval():
+    values = [104.0, 109.0, 101.0, 106.0]
+    pairs = pd.DataFrame({"scenario": list("abcd"), "value": values, "base": 100.0})
+    expected = stats.ttest_rel(values, [100] * 4).confidence_interval(0.95)
+    assert interval_over_scenarios(pairs) == pytest.approx(expected)
+    # More seeds are no more scenarios, and costs that differ only between scenarios are no spread.
+    assert interval_over_scenarios(pd.concat([pairs] * 3)) == pytest.approx(expected)
+    assert interval_over_scenarios(pairs.assign(base=pairs["value"] / 1.1)) == pytest.approx((10, 10))
+
+
 def test_the_searches_are_set_against_a_proof_that_is_made_once(tmp_path):
     done = study("exact-gap", generate("ssr", customers=4), folder=tmp_path, iterations=2000, seeds=2, workers=1)
     assert list(done.summary["variant"]) == ["exact", "alns", "paper"]
     assert (list(done.summary["proved"]), list(done.summary["compared"])) == ([2, 0, 0], [2, 2, 2])
     assert done.summary["change_pct"].min() == 0
     assert done.jobs_run == 1 + 2 * 2
+    assert set(done.scenarios["optimum"]) == {done.summary["mean_cost"][0]}
 
 
 def test_there_is_no_gap_without_a_proof(tmp_path, monkeypatch):

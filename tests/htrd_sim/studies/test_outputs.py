@@ -1,11 +1,16 @@
 import csv
 import json
+import shutil
+import threading
+from functools import partial
+from pathlib import Path
 
 import pytest
 from matplotlib.image import imread
 
 from htrd_sim import InputError, audit, generate, read_plan, read_scenario, study, sweep, write_scenario
 from htrd_sim._cli import main
+from htrd_sim._studies import figures
 from tests.small_days import at, box, day
 
 QUICK = {"iterations": 20, "seeds": 1, "workers": 1}
@@ -25,7 +30,12 @@ def rows_of(path, encoding="utf-8"):
         ("zone-size", 3, ["--value", "0.5", "--value", "200%"]),
         ("access-windows", 5, ["--method", "paper"]),
         ("adaptive", 4, []),
-        ("exact-gap", 3, []),
+        (
+            "adaptive-cvrp",
+            3,
+            ["--value", "am3", "--search", "a: cooling=0.5 adaptive=AM1", "--search", "b: method=alns"],
+        ),
+        ("exact-gap", 3, ["--parameter", "cooling=0.99"]),
         ("inequalities", 9, ["--seconds", "0"]),
     ],
 )
@@ -87,6 +97,23 @@ def test_a_study_in_which_nothing_is_feasible_still_has_its_files(tmp_path):
     assert done.summary["mean_cost"].isna().all() and done.figure.is_file()
 
 
+@pytest.mark.parametrize("later", ["same names", "other names", "deleted", "other directory"])
+def test_a_result_outlasts_what_happens_to_its_folder(later, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(figures, "drawn_figure", lambda _, done, __: done.summary.to_csv().encode())
+    first = sweep(day(at("A", 10)), "truck.speed", [10, 20], **QUICK)
+    picture = first.figure.read_bytes()
+    if later == "deleted":
+        shutil.rmtree(first.folder)
+    else:
+        if later == "other directory":
+            monkeypatch.chdir(first.folder)
+        second = sweep(day(at("A", 1)), "truck.speed", [30] if later == "other names" else [10, 20], **QUICK)
+        assert second.figure.name == "figure.png" and second.figure.read_bytes() != picture
+    assert first.audit("20").cost == pytest.approx(20 * 0.6 + 1 * 3.5)
+    assert first.figure.read_bytes() == picture
+
+
 def test_a_new_study_removes_the_old_ones_plans_and_nothing_else(tmp_path, no_figure, capsys):
     old = sweep(day(at("A", 1)), "truck.speed", [10, 20], folder=tmp_path, **QUICK)
     mine = (tmp_path / old.results["plan_file"][0]).with_name("99-mine.json")
@@ -112,6 +139,24 @@ def test_a_new_study_removes_the_old_ones_plans_and_nothing_else(tmp_path, no_fi
         ("networks", {"scenarios": [generate("ssa"), day(name="bare")]}, "scenario 'bare': has no hubs"),
         ("adaptive", {"method": "alns"}, "chooses its methods"),
         ("networks", {"folder": __file__}, "cannot be written"),
+        ("networks", {"bufer": 0.1}, "Did you mean 'buffer'"),
+        ("networks", {"adaptive": "AM1"}, "the method 'alns' does not use it"),
+        ("networks", {"hub_trips_per_truck": -1}, "hub_trips_per_truck: -1"),
+        ("networks", {"changes": {"robot.batery": 1}}, "Did you mean 'battery'"),
+        ("networks", {"changes": ["robot.battery"]}, "changes: a Mapping"),
+        ("networks", {"values": ["TDR"]}, "'TDR' is not a variant"),
+        ("networks", {"searches": {"mine": {}}}, "compares none"),
+        ("adaptive", {"adaptive": "AM1"}, "chooses its adaptive methods"),
+        ("adaptive", {"searches": ["mine"]}, "not a dict"),
+        ("adaptive", {"searches": {"AM1": {}}}, "Choose another name"),
+        ("adaptive", {"searches": {"mine": {"seed": 1}}}, "search 'mine': seed"),
+        ("adaptive", {"searches": {"mine": {"parameters": {"cooling": 7}}}}, "search 'mine': .*cooling"),
+        ("adaptive", {"stop": partial(print, threading.Lock())}, "stop: cannot be copied"),
+        ("benchmarks", {}, "needs a folder"),
+        ("benchmarks", {"scenarios": Path(__file__).parent}, "none of the paper's files"),
+        ("benchmarks", {"scenarios": day(name="mine")}, "no known optimum"),
+        ("benchmarks", {"scenarios": day(name="CMT1", travel={"rounding": "round"})}, "rounded distances"),
+        ("benchmarks", {"scenarios": day(name="CMT1"), "changes": {"truck.speed": 1}}, "Change no field"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(name, options, words, tmp_path):

@@ -54,6 +54,13 @@ def test_a_matrix_keeps_its_distances_when_hubs_are_dropped():
     assert {audit(one, tour).usage["truck_km"] for one in made} == {audit(scenario, tour).usage["truck_km"]}
 
 
+def test_the_cvrp_of_a_scenario_has_only_its_places_and_loads():
+    town = day(at("A", 100, served_by="robot", window=[0, 1]), at("B", 1, demand=501), hubs=[at("H", 1)])
+    cvrp = variants("adaptive-cvrp", town)["AM1"]
+    checked = audit(cvrp, plan(["B", "A"]))
+    assert (kinds(checked), checked.cost, cvrp.sites) == (["truck_capacity"], pytest.approx(200 * 0.6), ())
+
+
 def test_site_costs_are_the_papers():
     made = variants("site-costs", generate("ssr"))
     assert len(made) == 24
@@ -135,7 +142,7 @@ NO_COORDINATES = {"depot": {"id": "D"}, "travel": {"metric": "matrix", "truck": 
         ("access-windows", generate("ssa"), ["mornings"], "'mornings' is not a list of hours"),
         ("exact-gap", generate("msa"), None, "50 customers and 40 sites, is too large .* This study needs"),
         ("inequalities", day(zones=[box("mall", 1, 1, 2, 2, [])]), None, "zone 'mall'"),
-        ("networks", day(), [1], "takes none"),
+        ("site-costs", day(), [1], "takes none"),
         ("netwroks", day(), None, "Did you mean 'networks'"),
     ],
 )
