@@ -7,6 +7,7 @@ The page is kept in the repository, so that it can be read without building the 
 
 import inspect
 import re
+import textwrap
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -60,8 +61,12 @@ def prose(text: str, own: str) -> str:
         is_other_class = match[1] in htrd.__all__ and match[1] != own
         return f"[{match[0]}](#{anchor(match[1])})" if is_other_class else match[0]
 
+    def titled(match: re.Match[str]) -> str:
+        title = (DOCS / match[2]).read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
+        return f"[{title}]({match[1]})"
+
     text = re.sub(r"`([A-Z]\w+)`", linked, " ".join(text.split()))
-    return re.sub(r"docs/([\w-]+\.md)(#[\w-]+)?", lambda page: f"[{page[1]}]({page[1]}{page[2] or ''})", text)
+    return re.sub(r"docs/(([\w-]+\.md)(?:#[\w-]+)?)", titled, text)
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:
@@ -98,7 +103,7 @@ def signature(name: str, function: Callable[..., Any]) -> str:
     listed = parameters(function)
     call = f"htrd.{name}({', '.join(listed)})"
     if len(call) > 80:
-        call = "\n".join([f"htrd.{name}(", *(f"    {one}," for one in listed), ")"])
+        call = "\n".join([f"htrd.{name}(", textwrap.indent(textwrap.fill(", ".join(listed), 76), "    "), ")"])
     return f"```py\n{call}\n```"
 
 
@@ -120,11 +125,13 @@ def entry(name: str) -> Iterator[str]:
     thing = getattr(htrd, name)
     is_class = inspect.isclass(thing)
     yield f"### class `{name}`" if is_class else f"### `{name}()`"
+    summary, *blocks = inspect.cleandoc(thing.__doc__).split("\n\n")
+    yield prose(summary, name)
     if not is_class or name in BUILT_BY_USERS:
         yield signature(name, thing)
     rows = {"argument": [], "attribute": [], "method": []} | (members(thing, name) if is_class else {})
     closing = []
-    for block in inspect.cleandoc(thing.__doc__).split("\n\n"):
+    for block in blocks:
         title, _, body = block.partition(":\n")
         if title in TABLES:
             listed = [[", ".join(f"`{one}`" for one in names), prose(text, name)] for names, text in entries(body)]
@@ -132,7 +139,7 @@ def entry(name: str) -> Iterator[str]:
         elif title == "Returns":
             closing.append(f"**Returns:** {prose(body, name)}")
         elif title == "Raises":
-            closing += [f"**Raises** {prose(f'`{error}`: {text}', name)}" for (error,), text in entries(body)]
+            closing += [f"**Raises:** {prose(f'`{error}`. {text}', name)}" for (error,), text in entries(body)]
         elif block.startswith(">>>"):
             closing.append(f"```pycon\n{block}\n```")
         elif title != "Fields":

@@ -51,16 +51,16 @@ def stress(
     """Replay a plan on many random days, and tell how often it holds and what breaks it. See docs/stress.md.
 
     Each leg's time, each service and each robot leg's energy is multiplied by a lognormal factor of its own, with
-    mean 1. A `cv` is that factor's standard deviation: 0.2 is 20%, and 0 is no noise.
+    mean 1. Its spread is given as a `cv`, the standard deviation: 0.2 is 20%, and 0 is no noise.
 
     Args:
         runs: The number of days.
         seed: Picks the days. With one seed, two plans meet the same ones.
-        travel_cv: Of each leg's time.
-        robot_travel_cv: Of the time of a robot's leg. None is `travel_cv`.
-        service_cv: Of each service and each parking.
-        energy_cv: Of the energy for each leg of a robot.
-        traffic_cv: Of one more factor, which all truck legs of a day share.
+        travel_cv: The spread of each leg's time.
+        robot_travel_cv: The spread of the time of a robot's leg. None is `travel_cv`.
+        service_cv: The spread of each service and each parking.
+        energy_cv: The spread of the energy for each leg of a robot.
+        traffic_cv: The spread of one more factor, which all truck legs of a day share.
         samplers: Replaces the lognormal for "travel", "truck_travel", "robot_travel", "service", "energy" or "traffic"
             with a function `(rng, size)` that returns `size` factors, or with a frozen scipy.stats distribution.
         disruptions: What happens on every day, on top of the noise, such as a `LateStart`.
