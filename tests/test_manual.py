@@ -49,6 +49,7 @@ def test_links_lead_somewhere(page):
 def test_the_index_lists_every_page():
     listed = re.findall(r"^\| \[.*?\]\((.*?)\)", (DOCS / "index.md").read_text(encoding="utf-8"), flags=re.MULTILINE)
     assert sorted([*listed, "index.md"]) == sorted(page.name for page in DOCS.glob("*.md"))
+    assert not {"search.md", "genindex.md"} & {*listed}, "Sphinx would overwrite this page with one of its own."
 
 
 def test_every_public_name_is_known_to_editors():
