@@ -16,7 +16,7 @@ from scenarios.geometry import Bools
 Hours = tuple[tuple[float, float], ...]
 
 _DAY = 24 * 60
-_MOST_DAYS = 14  # of a horizon, for which rules are read
+MOST_DAYS = 14  # of a horizon, for which rules are read
 _YEAR = 2026  # fixed, so that a map always gives the same scenario
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _DATED = re.compile(rf"\b({_MONTHS}|week|easter|(19|20)\d\d)|\[", re.IGNORECASE)
@@ -67,7 +67,9 @@ class Conditions:
         if number is None:
             raise InputError(f"weekday: {weekday!r} is not a day of the week. {suggest(str(weekday), WEEKDAYS)}")
         self.weekday, self.date, self.size = number, date, size
-        self._days = min(max(1, math.ceil(horizon[1] / 24)), _MOST_DAYS)
+        self._days = min(max(1, math.ceil(horizon[1] / 24)), MOST_DAYS)
+        self._ends_later = horizon[1] > 24 * MOST_DAYS
+        self.misses_days = False  # whether a rule with hours or dates was read for only a part of the horizon
         first = min(max(0, math.floor(horizon[0] * 60)), self._days * _DAY - 1)
         self.horizon = slice(first, max(first + 1, math.ceil(horizon[1] * 60)))
         self.parts = cache(self._parts)
@@ -143,6 +145,7 @@ class Conditions:
         """A row of minutes for each of these days as the day of the plan."""
         from opening_hours import OpeningHours, State
 
+        self.misses_days = self._ends_later
         begin, minutes = dt.datetime.combine(first, dt.time()), np.zeros((days + self._days) * _DAY, dtype=bool)
         for start, end, state, _ in OpeningHours(term).intervals(begin, begin + dt.timedelta(minutes=len(minutes))):
             since, until = (((time or dt.datetime.max) - begin) // dt.timedelta(minutes=1) for time in (start, end))

@@ -2,10 +2,11 @@
 
 import ast
 import json
+import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice, product
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 from xml.etree import ElementTree
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 MOST_POINTS = 2_000_000
-_MOST_VARIANTS = 256
+MOST_VARIANTS = 256
 _NOT_STREETS = ("waterway", "railway", "aerialway", "barrier", "power", "man_made", "amenity", "building")
 WANTED = {*KEYS, *_NOT_STREETS, "name", "parking", "fclass"}
 _COLUMNS = {"motor_vehi": "motor_vehicle", "one_way": "oneway"} | {
@@ -43,6 +44,7 @@ class Feature(NamedTuple):
     tags: dict[str, str]
     shape: shapely.Geometry
     variants: tuple[dict[str, str], ...] = ()
+    has_all_variants: bool = True
 
 
 def too_many_points(source: str) -> InputError:
@@ -112,15 +114,25 @@ def read_frame(frame: "GeoDataFrame") -> list[Feature]:
     for row, (listed, shape, dimensions) in enumerate(
         zip(rows, shapes, shapely.get_dimensions(shapes), strict=True), 1
     ):
-        variants = [
-            dict(zip(listed, words, strict=True)) for words in islice(product(*listed.values()), _MOST_VARIANTS)
-        ]
+        has_all = math.prod(map(len, listed.values())) <= MOST_VARIANTS
+        variants = _every_combination(listed) if has_all else _every_value(listed)
         for tags in variants:
             _translate(tags, like_geofabrik)
             if dimensions == 1 and "other_tags" not in frame and not any(key in tags for key in _NOT_STREETS):
                 tags.setdefault("highway", "road")
-        features.append(Feature(f"row-{row}", variants[0], shape, tuple(variants) if len(variants) > 1 else ()))
+        others = tuple(variants) if len(variants) > 1 else ()
+        features.append(Feature(f"row-{row}", variants[0], shape, others, has_all))
     return features
+
+
+def _every_combination(listed: dict[str, list[str]]) -> list[dict[str, str]]:
+    return [dict(zip(listed, words, strict=True)) for words in product(*listed.values())]
+
+
+def _every_value(listed: dict[str, list[str]]) -> list[dict[str, str]]:
+    """Each once, beside the first value of every other tag."""
+    first = {key: words[0] for key, words in listed.items()}
+    return [first, *(first | {key: word} for key, words in listed.items() for word in words[1:])]
 
 
 def _tags(frame: "GeoDataFrame") -> list[dict[str, list[str]]]:

@@ -14,8 +14,8 @@ from scenarios.errors import InputError
 from scenarios.files import FilePath
 from scenarios.memory import without_gc
 from scenarios.streets import tags
-from scenarios.streets.conditions import Conditions, TruckSize
-from scenarios.streets.features import Feature, is_from_osmnx, read_frame, read_graphml
+from scenarios.streets.conditions import MOST_DAYS, Conditions, TruckSize
+from scenarios.streets.features import MOST_VARIANTS, Feature, is_from_osmnx, read_frame, read_graphml
 from scenarios.streets.osm import read_osm
 from scenarios.streets.restrictions import Relation, read_restrictions
 from scenarios.streets.topology import join_lines, to_streets
@@ -171,6 +171,11 @@ class StreetMap:
                 f"Streets: {len(unread)} count as two-way, as their 'oneway' is unknown: {_some(unread, 5)}. "
                 "Write yes, no, or -1 for against the line's direction."
             )
+        if merged := sum(not feature.has_all_variants for feature in features):
+            yield (
+                f"Streets: the tags listed on {_ways(merged)} have over {MOST_VARIANTS} combinations. Each value is "
+                "obeyed, but a ban that needs two of them may be missed. Give a graph that is not simplified."
+            )
         # Few ways have a limit or a condition, and the rest need no closer look.
         ways = [way for way in ways if way.truck.lost_direction or not tags.LIMITS_AND_CONDITIONS.isdisjoint(way.tags)]
         if small := sum(tags.is_too_small(way.tags, conditions) for way in ways):
@@ -199,6 +204,11 @@ class StreetMap:
             ],
             "limits on length and axle load are not obeyed. They concern {}, such as {}.",
         )
+        if conditions.misses_days:
+            yield (
+                f"Streets: the map's hours and dates are read for the first {MOST_DAYS} days only. After those, what "
+                "has hours stays closed, and a ban that begins later is missed. Give a shorter --horizon."
+            )
         if lost := sum(way.truck.lost_direction for way in ways):
             yield f"Streets: on {_ways(lost)} one direction is open only at certain hours, and counts as closed."
         if count := self._turns.part_time:

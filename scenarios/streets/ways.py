@@ -49,7 +49,7 @@ class Barrier(NamedTuple):
 
 def read_barriers(features: list[Feature], conditions: Conditions) -> list[Barrier]:
     barriers = []
-    for _, tags, shape, _ in features:
+    for _, tags, shape, *_ in features:
         if not tags.keys().isdisjoint(BARRIER_KEYS) and isinstance(shape, shapely.Point) and not shape.is_empty:
             truck, robot = (barrier_permission(tags, vehicle, conditions) for vehicle in ("truck", "robot"))
             if not truck == robot == Permission("both"):
@@ -73,7 +73,7 @@ def read_ways(features: list[Feature], conditions: Conditions) -> tuple[list[Way
     ):
         if length == 0:
             continue
-        _, tags, _, variants = features[owner]
+        _, tags, _, variants, _ = features[owner]
         rules = tuple(tuple(item for item in one.items() if item[0] != "name") for one in variants or [tags])
         way = Way(shape, tags, *permissions(rules))
         if dimensions == 1:

@@ -150,3 +150,18 @@ def test_what_cannot_be_read_is_refused(tmp_path, name, content, words):
     (tmp_path / name).write_text(content)
     with pytest.raises(InputError, match=f"{name}: .*{words}"):
         read_streets(tmp_path / name)
+
+
+def test_a_ban_holds_however_many_other_values_are_listed():
+    speeds = [str(speed) for speed in range(1, 21)]
+    many = {"highway": ["residential", "tertiary"], "maxspeed": speeds, "layer": speeds}
+    for merged, metres in ((many, 1000), (many | {"highway": ["residential", "steps"]}, 1600)):
+        scenario, notes = built_on(osmnx_edges(merged))
+        assert there_and_back(scenario) == (metres, metres)
+        assert "listed on 2 ways have over 256 combinations" in notes
+
+
+@pytest.mark.parametrize(("days", "rule", "noted"), [(14, "Mo", False), (15, "Mo", True), (15, "weight>9", False)])
+def test_hours_that_are_not_read_for_the_whole_horizon_are_noted(days, rule, noted):
+    notes = read_streets(osmnx_edges({"hgv:conditional": f"no @ ({rule})"}), horizon=(0, 24 * days)).notes
+    assert any("first 14 days only" in note for note in notes) == noted
