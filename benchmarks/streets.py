@@ -11,11 +11,13 @@ import time
 
 import geopandas
 import numpy as np
+import scipy.sparse.csgraph
+import scipy.spatial  # noqa: F401
 import shapely
 
 from scenarios.scenario import Scenario
 from scenarios.streets import read_streets
-from scenarios.travel import street_tables, travel_of  # noqa: F401 (its import is not timed)
+from scenarios.travel import dissection, min_plus, travel_of
 from scenarios.travel_spec import Streets
 
 CRS, CORNER, SIDE = "EPSG:25832", np.array([500_000, 5_500_000]), 20_000  # metres
@@ -61,6 +63,12 @@ def zone(rng: np.random.Generator, name: str, radius: float, corners: int) -> di
     return {"id": name, "ban": "entry", "open": [[0, 3]], "geometry": shapely.Polygon(outline)}
 
 
+def load_compiled_loops() -> None:
+    node, table = np.arange(1), np.ones((1, 1))
+    dissection.weights_between(node, node, np.ones(1), np.ones((1, 2)), node, node)
+    min_plus.first_gate(table, min_plus.closure(table), min_plus.product(table, table))
+
+
 def measure(metric: str, customers: int, zones: int, radius: float, corners: int) -> list[str]:
     rng = np.random.default_rng(1)
     lines = street_grid(rng) if metric.startswith("streets") else None
@@ -70,6 +78,7 @@ def measure(metric: str, customers: int, zones: int, radius: float, corners: int
         points[number] = shapely.get_coordinates(area["geometry"].centroid)[0] + rng.uniform(-radius, radius, 2) / 2
     depot, *others = ({"id": f"P{number}", "x": x, "y": y} for number, (x, y) in enumerate(points.tolist()))
 
+    load_compiled_loops()
     marks = [time.process_time()]
     spec = {"metric": metric} if lines is None else read_streets(lines).travel(CRS, snap_limit=0.25)
     if metric.endswith("turn rules"):

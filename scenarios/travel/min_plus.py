@@ -5,11 +5,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from scenarios.geometry import Floats, Ints
 from scenarios.jit import cached_function
 
-_BLOCK_ROWS, _BLOCK_COLUMNS = np.uintp(32), np.uintp(512)  # what the cache holds
+_TILE_ROWS, _TILE_COLUMNS = 6, 8  # what the registers hold
+_BLOCK_ROWS = 192  # what the cache holds
 _NOISE = 1e-14  # of a sum of weights, relative
 
 
@@ -19,8 +24,9 @@ def _compiled(function: Callable[..., None]) -> Any:
 
 def product(first: Floats, second: Floats, at_most: Floats | None = None) -> Floats:
     """Like a matrix product, with the least sum in place of the sum of products."""
-    best = np.full((len(first), second.shape[1]), np.inf) if at_most is None else np.array(at_most, order="C")
-    _lower_to_product(best, np.ascontiguousarray(first), np.ascontiguousarray(second))
+    best = np.full((len(first), second.shape[1]), np.inf) if at_most is None else np.array(at_most, float, order="C")
+    panel = np.empty((len(second), _TILE_COLUMNS))
+    _lower_to_product(best, np.ascontiguousarray(first, float), np.ascontiguousarray(second, float), panel)
     return best
 
 
@@ -40,23 +46,52 @@ def first_gate(weights: Floats, to_gates: Floats, from_gates: Floats) -> Floats:
 
 
 @_compiled
-def _lower_to_product(best: Floats, first: Floats, second: Floats) -> None:
-    # Unsigned numbers spare each index its check for a negative, which would keep the innermost loop scalar.
-    rows, inner, columns = np.uintp(len(best)), np.uintp(first.shape[1]), np.uintp(best.shape[1])
-    zero, one = np.uintp(0), np.uintp(1)
-    for top in range(zero, rows, _BLOCK_ROWS):
-        for start in range(zero, columns, _BLOCK_COLUMNS):
-            end = min(start + _BLOCK_COLUMNS, columns)
-            for k in range(zero, inner, np.uintp(4)):  # four at once, as storing is the dearest part
-                k1 = min(k + one, inner - one)
-                k2 = min(k1 + one, inner - one)
-                k3 = min(k2 + one, inner - one)
-                for row in range(top, min(top + _BLOCK_ROWS, rows)):
-                    a, b, c, d = first[row, k], first[row, k1], first[row, k2], first[row, k3]
-                    if min(min(a, b), min(c, d)) < np.inf:
-                        for j in range(start, end):
-                            least = min(a + second[k, j], b + second[k1, j]), min(c + second[k2, j], d + second[k3, j])
-                            best[row, j] = min(best[row, j], min(least[0], least[1]))
+def _lower_to_product(best: Floats, first: Floats, second: Floats, panel: Floats) -> None:
+    """A few columns of `second` at a time are copied to `panel`, where they lie together in memory."""
+    rows, columns = best.shape
+    if rows < _TILE_ROWS or columns < _TILE_COLUMNS:
+        for row in range(rows):
+            for k in range(len(second)):
+                for j in range(columns):
+                    best[row, j] = min(best[row, j], first[row, k] + second[k, j])
+        return
+    for top in range(0, rows, _BLOCK_ROWS):
+        for column in range(0, columns, _TILE_COLUMNS):
+            left = min(column, columns - _TILE_COLUMNS)  # the last tiles overlap others, which does a minimum no harm
+            for k in range(len(second)):
+                for j in range(_TILE_COLUMNS):
+                    panel[k, j] = second[k, np.uintp(left + j)]
+            for row in range(top, min(top + _BLOCK_ROWS, rows), _TILE_ROWS):
+                _lower_tile(best, first, panel, min(row, rows - _TILE_ROWS), left)
+
+
+@intrinsic
+def _lower_tile(typing_context: Any, best: Any, first: Any, panel: Any, row: Any, column: Any) -> Any:
+    """One tile of the product, held in vector registers throughout. The compiler would store it after every step."""
+
+    def write(context: Any, builder: Any, call: Any, values: Any) -> None:
+        kinds, (top, left) = call.args[:3], values[3:]
+        arrays = [context.make_array(kind)(context, builder, value) for kind, value in zip(kinds, values, strict=False)]
+        vector, lanes = ir.VectorType(ir.DoubleType(), _TILE_COLUMNS), ir.VectorType(ir.IntType(32), _TILE_COLUMNS)
+
+        def cell(array: int, *index: Any) -> Any:
+            return cgutils.get_item_pointer(context, builder, kinds[array], arrays[array], index)
+
+        def cells(array: int, *index: Any) -> Any:
+            return builder.bitcast(cell(array, *index), vector.as_pointer())
+
+        rows = [builder.add(top, top.type(step)) for step in range(_TILE_ROWS)]
+        tile = [cgutils.alloca_once_value(builder, builder.load(cells(0, row, left), align=8)) for row in rows]
+        with cgutils.for_range(builder, builder.extract_value(arrays[2].shape, 0)) as loop:
+            onward = builder.load(cells(2, loop.index, left.type(0)), align=8)
+            for row, least in zip(rows, tile, strict=True):
+                one = builder.insert_element(vector(None), builder.load(cell(1, row, loop.index)), lanes.element(0))
+                sums, known = builder.fadd(builder.shuffle_vector(one, one, lanes(None)), onward), builder.load(least)
+                builder.store(builder.select(builder.fcmp_ordered("<", sums, known), sums, known), least)
+        for row, least in zip(rows, tile, strict=True):
+            builder.store(builder.load(least), cells(0, row, left), align=8)
+
+    return types.none(best, first, panel, row, column), write
 
 
 @_compiled

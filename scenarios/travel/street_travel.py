@@ -7,6 +7,7 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.geometry import Bools, Floats, norm
+from scenarios.memory import without_gc
 from scenarios.record import TOLERANCE
 from scenarios.scenario import Scenario
 from scenarios.travel.base import Points, Spokes, Table, Vehicle, Zones, rounded
@@ -110,6 +111,7 @@ class StreetTravel(PathTravel):
 
         return tables_among_zones(self.network("truck"), self.obstacles, through)
 
+    @without_gc()
     def _snap(self, vehicle: Vehicle) -> Snapped:
         """Private ways are left out, but for those that lead to a place with no other street."""
         turns = self.streets.forbidden_turns if vehicle == "truck" else ()
@@ -134,6 +136,7 @@ class StreetTravel(PathTravel):
         snaps, attempt = snapper.for_trucks([(), self.layout.openable_zones, self.entry_zones])
         return Snapped(streets, snapper, snaps, reaches=attempt <= 1, freely=attempt == 0)
 
+    @without_gc()
     def _connect(self, vehicle: Vehicle) -> Network:
         streets, _, snaps, *_ = self.snapped(vehicle)
         lines, stops = streets.with_connectors(self.layout.points, snaps.segment, snaps.share)

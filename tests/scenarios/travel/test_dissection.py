@@ -4,7 +4,7 @@ import scipy.sparse.csgraph
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scenarios.travel import dissection
+from scenarios.travel import dissection, min_plus
 
 
 @settings(max_examples=20)
@@ -22,3 +22,15 @@ def test_dissection_agrees_with_dijkstra(seed, ends):
         patch.setattr(dissection, "_SMALL_MAP", 12)
         found = dissection.weights_between(tail, head, km[tail, head], points, sources, sinks)
     assert found == pytest.approx(expected[np.ix_(sources, sinks)])
+
+
+@pytest.mark.parametrize("shape", [(5, 3, 20), (20, 3, 7), (6, 1, 8), (7, 0, 9), (13, 5, 17), (197, 9, 25)])
+def test_the_product_is_exact_at_every_edge_of_its_tiles(shape):
+    (rows, inner, columns), rng = shape, np.random.default_rng(0)
+    first, second, at_most = (
+        np.where(rng.random(size) < 0.3, np.inf, rng.random(size))
+        for size in ((rows, inner), (inner, columns), (rows, columns))
+    )
+    expected = (first[:, :, None] + second).min(axis=1, initial=np.inf)
+    assert np.array_equal(min_plus.product(first, second), expected)
+    assert np.array_equal(min_plus.product(first, second, at_most), np.minimum(expected, at_most))
