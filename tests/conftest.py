@@ -1,3 +1,5 @@
+import gc
+import os
 import signal
 from pathlib import Path
 
@@ -8,6 +10,10 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# Unless a test asks for workers, it gets one core: the same on every machine, and no process starts for nothing.
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+gc.set_threshold(20_000)  # the libraries hold a million objects, and a twentieth of the time went into walking them
 
 LONG_FILES = {"test_notebooks.py", "test_findings.py", "test_resuming.py", "test_api.py", "test_demo.py"}
 
@@ -37,3 +43,4 @@ def shared_data():
 def pytest_collection_modifyitems(items):
     """Long files start first, so that neither of two test processes is left to run one alone at the end."""
     items.sort(key=lambda item: item.path.name not in LONG_FILES)
+    gc.freeze()

@@ -48,7 +48,7 @@ def test_the_tools_for_tests_and_docs_are_separate_and_dev_holds_both(script):
 def test_the_kernels_need_only_what_is_installed_first():
     spec = importlib.util.spec_from_file_location("run", ROOT / "run.py")
     spec.loader.exec_module(run := importlib.util.module_from_spec(spec))
-    later = "geopandas jinja2 joblib matplotlib mip pandas pyproj typer"
+    later = "charset_normalizer geopandas jinja2 joblib matplotlib mip openpyxl pandas pyogrio pyproj typer"
     code = f"import sys; sys.modules.update(dict.fromkeys({later.split()})); {run.ALL_KERNELS}"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 

@@ -2,6 +2,7 @@ import contextlib
 import io
 import json
 import shlex
+from functools import cache
 
 import geopandas as gpd
 import numpy as np
@@ -11,7 +12,7 @@ import shapely
 
 from htrd_sim._audit import audit, leg_path
 from htrd_sim._cli import main
-from htrd_sim._demo import demo, demo_scenario
+from htrd_sim._demo import demo, helsinki
 from scenarios.errors import InputError
 from scenarios.formats.io import read_plan, read_scenario
 from scenarios.layout import layout_of
@@ -19,6 +20,14 @@ from scenarios.reach import impossible_customers
 
 HELSINKI_GRID = 3879
 SHARES = np.linspace(0, 1, 200)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def zones_are_drawn_once():
+    """Every call of the demo would read the whole map for them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(helsinki, "zones", cache(helsinki.zones))
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -45,8 +54,8 @@ def test_the_plan_holds_with_two_robots_on_a_van_and_shifts_at_a_hub(replayed):
     assert replayed.tours["departure"].min() < replayed.scenario.traffic[0].hours[1]
 
 
-def test_no_plan_could_do_without_trucks_or_sorties():
-    scenario = demo_scenario()
+def test_no_plan_could_do_without_trucks_or_sorties(replayed):
+    scenario = replayed.scenario
     assert not impossible_customers(scenario)
     assert impossible_customers(scenario.replace(rules={"onboard_robots": False}))
     assert any(customer.demand > scenario.robot.capacity for customer in scenario.customers)

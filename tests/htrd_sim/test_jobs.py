@@ -8,7 +8,7 @@ import time
 import psutil
 import pytest
 
-from htrd_sim import InputError, _jobs, stress
+from htrd_sim import InputError, _jobs, solve, stress
 from htrd_sim._jobs import run_jobs
 from tests.small_days import at, day, plan
 
@@ -104,6 +104,13 @@ def test_workers_are_capped(monkeypatch):
     monkeypatch.setattr(_jobs, "cores", lambda: 4)
     monkeypatch.setattr(_jobs, "_in_processes", lambda function, jobs, count: count)
     assert run_jobs(abs, range(500), workers=256) == 4
+
+
+def test_all_cores_are_used_by_default(monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 3)
+    monkeypatch.setattr(_jobs, "_in_processes", lambda function, jobs, count: count)
+    assert run_jobs(abs, range(500)) == 3
+    assert solve(day(at("A", 1)), seconds=0.05).plan.made.workers == 3
 
 
 def test_a_worker_of_a_pool_runs_the_jobs_itself():

@@ -1,7 +1,7 @@
 import importlib.util
-import os
-import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 from filelock import FileLock
@@ -13,6 +13,10 @@ DAMAGE = {
     "cut short": lambda content: content[: len(content) // 2],
     "one bit": lambda content: content[:200] + bytes([content[200] ^ 1]) + content[201:],
 }
+
+
+def answer():
+    return 42
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
@@ -50,33 +54,20 @@ def test_another_install_of_the_same_code_finds_the_cache(tmp_path, monkeypatch)
     assert compiled == ["clone"]
 
 
-DOOR = """
-import sys
-from pathlib import Path
-from numba.core import event
-from scenarios.jit import announcing_compilation, cached_function
-
-def answer(): return 42
-
-with announcing_compilation(lambda: print("announced", flush=True)), event.install_recorder("numba:compile") as seen:
-    print(cached_function(answer, [Path(__file__)])(), bool(seen.buffer), "numba.np.linalg" in sys.modules)
-"""
-
-
-def test_a_process_waits_for_a_compilation_under_way_and_then_only_loads(tmp_path, monkeypatch):
-    monkeypatch.setenv("HTRD_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(sys.path))
-    (door := tmp_path / "door.py").write_text(DOOR)
-    assert subprocess.check_output([sys.executable, door], text=True).split()[:3] == ["announced", "42", "True"]
+def test_one_waits_for_a_compilation_under_way_and_then_only_loads(tmp_path, monkeypatch):
+    monkeypatch.setenv("HTRD_CACHE_DIR", str(tmp_path))
+    assert jit.cached_entry(answer)() == 42
     (index,) = tmp_path.rglob("*.nbi")
     index.rename(tmp_path / "aside")
-    with FileLock(index.with_suffix(".lock")):  # this process plays the one that compiles
-        waiting = subprocess.Popen([sys.executable, door], stdout=subprocess.PIPE, text=True)
-        assert waiting.stdout.readline() == "announced\n"
-        with pytest.raises(subprocess.TimeoutExpired):
-            waiting.wait(1)
-        (tmp_path / "aside").rename(index)
-    assert waiting.communicate()[0].split() == ["42", "False", "False"]
+    entry, announced = jit.cached_entry(answer), threading.Event()
+    with ThreadPoolExecutor() as threads, jit.announcing_compilation(announced.set):
+        with FileLock(index.with_suffix(".lock")):  # as the process that compiles would
+            waiting = threads.submit(entry)
+            assert announced.wait(60)
+            assert not wait([waiting], timeout=0.5).done
+            (tmp_path / "aside").rename(index)
+        assert waiting.result() == 42
+    assert (entry.stats.cache_hits.total(), entry.stats.cache_misses.total()) == (1, 0)
 
 
 def test_the_street_tables_keep_their_loops_in_the_chosen_cache(tmp_path, monkeypatch):

@@ -1,5 +1,7 @@
 """The kernel against the replay, which shares no timing or cost code with it."""
 
+from functools import cache
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -20,8 +22,15 @@ seeds = st.integers(0, 10**6)
 ALL_BANS = ("service", "entry")
 
 
-def engine_for(scenario, seed=0):
-    return first_plan(Run(Problem(scenario), Budget(None, 0), (seed, 0), None, None))
+def engine_for(problem, seed=0):
+    return first_plan(Run(problem, Budget(None, 0), (seed, 0), None, None))
+
+
+@cache
+def drawn(seed, pooling):
+    scenario = (fleet_scenario if seed % 3 else random_scenario)(seed, customers=14, hubs=3, parking=3, bans=ALL_BANS)
+    scenario = scenario.replace(rules={"hub_pooling": True}) if pooling else scenario
+    return scenario, Problem(scenario)
 
 
 def assert_sound(scenario, plan):
@@ -46,15 +55,13 @@ def test_the_search_and_the_replay_give_one_cost(seed, customers, hubs, parking)
 def test_every_candidate_is_sound_and_a_rejected_one_leaves_no_trace(operator):
     changed = 0
     for seed in range(6):
-        draw = fleet_scenario if seed % 3 else random_scenario
-        scenario = draw(seed, customers=14, hubs=3, parking=3, bans=ALL_BANS)
-        if operator == "move orders":  # it is chosen only then
-            scenario = scenario.replace(rules={"hub_pooling": True})
-        engine = engine_for(scenario, seed)
+        scenario, problem = drawn(seed, pooling=operator == "move orders")  # it is chosen only then
+        engine = engine_for(problem, seed)
         for step in range(12):
             before, cost = engine.tours(), engine.cost
             engine.propose(operator)
-            assert_sound(scenario, plan_of(engine.problem, engine.tours(), engine.cost))
+            if step == 0 or (engine.tours(), engine.cost) != (before, cost):
+                assert_sound(scenario, plan_of(problem, engine.tours(), engine.cost))
             changed += engine.tours() != before
             if step % 2:
                 engine.accept()
@@ -68,7 +75,7 @@ def test_every_candidate_is_sound_and_a_rejected_one_leaves_no_trace(operator):
 @pytest.mark.parametrize("family", ["msr", "msa"])
 def test_the_constant_time_price_of_every_insertion_is_its_real_cost(family, paid_from):
     scenario = generate(family, seed=7, zone_open=[(3, 5)]).replace(truck={"paid_from": paid_from, "fixed_cost": 3})
-    engine = engine_for(scenario)
+    engine = engine_for(Problem(scenario))
     engine.state["temperature"] = engine.state["scale"]
     engine.anneal(3000)
     assert engine.state["removed"] > 20_000

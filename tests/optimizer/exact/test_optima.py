@@ -29,10 +29,15 @@ def test_optimum_by_hand(solve, name):
     assert optimum(solve, scenario) == pytest.approx(cost, abs=1e-5)
 
 
+@pytest.mark.parametrize("name", CASES)
+def test_optimum_by_hand_without_inequalities(name):
+    """Groups only add rows. So what holds with none, and with all as above, holds with any of them."""
+    scenario, cost = CASES[name]
+    assert optimum(solve_arcs, scenario, inequalities="none") == pytest.approx(cost, abs=1e-5)
+
+
 @pytest.mark.parametrize("group", ["none", *INEQUALITIES])
 def test_no_group_of_inequalities_changes_an_optimum(group):
-    for name, (scenario, cost) in CASES.items():
-        assert optimum(solve_arcs, scenario, inequalities=group) == pytest.approx(cost, abs=1e-5), name
     for seed in range(3):
         scenario = random_scenario(seed, customers=2, hubs=1, parking=1, metrics=["manhattan"])
         assert optimum(solve_arcs, scenario, inequalities=group) == pytest.approx(optimum(solve_tours, scenario))
