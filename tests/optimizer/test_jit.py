@@ -19,14 +19,19 @@ def answer():
     return 42
 
 
+def imported(path, monkeypatch):
+    spec = importlib.util.spec_from_file_location(path.stem, path)
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    monkeypatch.setitem(sys.modules, path.stem, module)
+    return module
+
+
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_cache_file_is_compiled_again(damage, ending, tmp_path, monkeypatch):
     monkeypatch.setenv("HTRD_CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "door.py").write_text("def answer(): return 42")
-    spec = importlib.util.spec_from_file_location("door", tmp_path / "door.py")
-    spec.loader.exec_module(door := importlib.util.module_from_spec(spec))
-    monkeypatch.setitem(sys.modules, "door", door)
+    door = imported(tmp_path / "door.py", monkeypatch)
 
     def compiles():
         seen = []
@@ -46,12 +51,25 @@ def test_another_install_of_the_same_code_finds_the_cache(tmp_path, monkeypatch)
     for install in (tmp_path / "clone", tmp_path / "wheel"):
         install.mkdir()
         (install / "door.py").write_text("def answer(): return 42")
-        spec = importlib.util.spec_from_file_location("door", install / "door.py")
-        spec.loader.exec_module(door := importlib.util.module_from_spec(spec))
-        monkeypatch.setitem(sys.modules, "door", door)
+        door = imported(install / "door.py", monkeypatch)
         with jit.announcing_compilation(lambda install=install: compiled.append(install.name)):
             assert jit.cached_entry(door.answer, install)() == 42
     assert compiled == ["clone"]
+
+
+def test_the_cache_follows_the_sources_that_an_entry_point_calls_into(tmp_path, monkeypatch):
+    monkeypatch.setenv("HTRD_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "door.py").write_text("from helper import answer\ndef ask(): return answer()")
+
+    def compiled_and_answer(value):
+        (tmp_path / "helper.py").write_text(f"import numba\n@numba.njit\ndef answer(): return {value}")
+        imported(tmp_path / "helper.py", monkeypatch)
+        entry = jit.cached_entry(imported(tmp_path / "door.py", monkeypatch).ask, tmp_path)
+        found = entry()
+        return bool(entry.stats.cache_misses), found
+
+    assert [compiled_and_answer(value) for value in (1, 1, 2)] == [(True, 1), (False, 1), (True, 2)]
 
 
 def test_one_waits_for_a_compilation_under_way_and_then_only_loads(tmp_path, monkeypatch):

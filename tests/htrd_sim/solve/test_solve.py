@@ -1,8 +1,5 @@
 import json
-import os
 import signal
-import subprocess
-import sys
 
 import pytest
 
@@ -107,22 +104,3 @@ def test_a_stop_that_the_audit_rejects_never_reaches_the_user():
     assert not outcome.optimal and "audit rejected" in outcome.notes[0]
     assert [entry.customer for entry in outcome.plan.unserved] == ["B", "C"]
     assert {violation.kind for violation in htrd.audit(scenario, outcome.plan).violations} == {"unserved"}
-
-
-def test_the_cache_follows_the_sources_that_an_entry_point_calls_into(tmp_path):
-    (tmp_path / "helper.py").write_text("import numba\n@numba.njit\ndef answer(): return 1\n")
-    (tmp_path / "door.py").write_text(
-        "from pathlib import Path\nfrom helper import answer\nfrom optimizer import jit\n"
-        "def ask(): return answer()\n"
-        "with jit.announcing_compilation(lambda: print('compiling')):\n"
-        "    print(jit.cached_entry(ask, Path(__file__).parent)())\n"
-    )
-
-    def printed():
-        settings = os.environ | {"HTRD_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": os.pathsep.join(sys.path)}
-        command = [sys.executable, "-B", tmp_path / "door.py"]
-        return subprocess.run(command, env=settings, capture_output=True, text=True, check=True).stdout.split()
-
-    assert (printed(), printed()) == (["compiling", "1"], ["1"])
-    (tmp_path / "helper.py").write_text("import numba\n@numba.njit\ndef answer(): return 2\n")
-    assert printed() == ["compiling", "2"]
