@@ -117,7 +117,14 @@ class Streets(Record):
 
 
 class TravelSpec(Record):
-    """How far places lie apart."""
+    """How far places lie apart.
+
+    >>> km = htrd.Matrix(distances=[[0, 3], [4, 0]])  # 3 km out, and 4 back
+    >>> travel = htrd.TravelSpec(metric="matrix", ids=["D", "A"], truck=km)
+    >>> day = htrd.Scenario(depot={"id": "D"}, customers=[{"id": "A"}], travel=travel)
+    >>> float(htrd.audit(day, htrd.Plan(tours=[{"stops": [{"at": "A"}]}])).tours.km[0])
+    7.0
+    """
 
     metric: Literal["manhattan", "euclidean", "matrix", "streets"] = field(
         'How legs are measured: "manhattan", "euclidean", "matrix" or "streets".', default="manhattan"

@@ -69,7 +69,13 @@ Openings = Annotated[tuple[Interval, ...], BeforeValidator(_split_at_midnight)]
 
 
 class Zone(Record):
-    """An area that trucks may use only at certain hours. Robots are not affected."""
+    """An area that trucks may use only at certain hours. Robots are not affected.
+
+    >>> import shapely
+    >>> square = shapely.box(0, 0, 2, 2)
+    >>> htrd.Zone(id="core", ban="entry", open=[("06:00", "10:30")], geometry=square).open
+    ((6.0, 10.5),)
+    """
 
     id: Id = field("Text, unique over all zones.")
     ban: Literal["service", "entry"] = field(
