@@ -62,6 +62,7 @@ def solve(
     Args:
         seconds: The time limit, without compiling. The default suits the scenario's size. Ctrl-C keeps the best plan.
         iterations: Instead of `seconds`, for each worker. With the same seed and workers it gives the same plan.
+        seed: Of the random numbers. Another one gives another search.
         workers: Searches side by side. By default all cores in a timed "alns" run, and otherwise one.
         method: "alns" (the best plans), "paper" (the paper's ALNS), "exact" (proofs) or "milp" (the paper's model).
         start: A plan to continue from. What breaks a rule in it is mended, and a sound one is never made worse.
@@ -72,16 +73,24 @@ def solve(
         reliability: Plan until the plan holds on this share of simulated days, such as 0.95.
         noise: The spreads of those days, named as in `stress`: `{"travel_cv": 0.3}`.
         adaptive: "AM1" to "AM4", for the method "paper".
-        parameters: For "paper", those that differ from the published ones: `{"cooling": 0.999}`.
+        parameters: For "paper", those that differ from the published ones: `{"cooling": 0.99}`. See
+            docs/paper-alns.md#parameters.
         destroy, repair: For "paper", operators of your own beside the built-in ones: functions of a `PlanView`, in a
-            list or in a dict by name.
-        select, accept, stop: Rules of your own for "alns" and "paper"; see docs/extending.md.
+            list or in a dict by name. See docs/extending.md.
+        select, accept, stop: Rules of your own for "alns" and "paper"; see docs/extending.md#your-own-rules.
         solver, inequalities, copies: For "exact" and "milp"; see docs/exact.md.
         progress: Show a progress bar on stderr.
 
-    >>> result = htrd.solve(htrd.generate("ssr", seed=1), iterations=2000)
-    >>> result.status, len(result.plan.unserved)
-    ('feasible', 0)
+    Returns:
+        The plan, its audit, and how the search went.
+
+    Raises:
+        InputError: An option is not allowed or does not suit the method, or a rule or operator is used wrongly.
+
+    Example:
+        >>> result = htrd.solve(htrd.generate("ssr", seed=1), iterations=2000)
+        >>> result.status, len(result.plan.unserved)
+        ('feasible', 0)
     """
     check_arguments(scenario, Plan(tours=()) if start is None else start, "start")
     if isinstance(inequalities, Iterator):

@@ -78,12 +78,13 @@ class PlanView:
 
     Only `remove` and `insert` change the plan, and it keeps every rule after each.
 
-    >>> def nearby_removal(plan):
-    ...     for customer in plan.nearest(plan.rng.choice(plan.served))[: plan.removal_count]:
-    ...         plan.remove(customer)
-    >>> result = htrd.solve(htrd.generate("ssr"), method="paper", iterations=50, destroy=[nearby_removal])
-    >>> result.plan.made.destroy
-    ['nearby_removal']
+    Example:
+        >>> def nearby_removal(plan):
+        ...     for customer in plan.nearest(plan.rng.choice(plan.served))[: plan.removal_count]:
+        ...         plan.remove(customer)
+        >>> result = htrd.solve(htrd.generate("ssr"), method="paper", iterations=50, destroy=[nearby_removal])
+        >>> result.plan.made.destroy
+        ['nearby_removal']
     """
 
     __slots__ = ("_engine", "_has_copy", "_is_open", "_offered", "_problem", "_routes", "_run", "_workspace")
@@ -173,6 +174,7 @@ class PlanView:
         They are the legs of all tours and trips, a new tour, and the cheapest new trips at each site in reach.
 
         Args:
+            customer: The id of one of `waiting`.
             limit: Only so many, which is much faster.
             per_route: Only the cheapest in each tour or trip, as regret insertion needs.
         """
