@@ -75,6 +75,9 @@ def generate(
         robot_share, zone_size, zone_open: Whom trucks may not serve, and when they may after all.
         hub_trips_per_truck: The paper's limit L, to which it gives no value. By default there is none.
 
+    Returns:
+        The `Scenario`. See docs/formats.md#generated-scenarios for the recipe.
+
     Raises:
         InputError: The family is not known, or an option does not suit it.
 

@@ -1,6 +1,7 @@
 """The manual's examples run as written, every link leads somewhere, and the API reference is complete."""
 
 import ast
+import inspect
 import re
 from pathlib import Path
 
@@ -63,3 +64,17 @@ def test_the_reference_has_every_public_name_once_and_is_current():
     assert sorted(listed) == sorted(htrd.__all__), "Name each once in the first column of a table in docs/api.md."
     page = reference.page()
     assert not re.findall(r"^.*\|  \|$", page, flags=re.MULTILINE), "These need a docstring."
+    assert not re.findall(r"^.+>>> .*$", page, flags=re.MULTILINE), "An example needs a paragraph of its own."
+    is_current = (DOCS / "reference.md").read_text(encoding="utf-8") == page
+    assert is_current, "Run: python docs/tools/reference.py"
+
+
+@pytest.mark.parametrize("name", htrd.__all__)
+def test_a_docstring_explains_every_argument_and_field(name):
+    thing = getattr(htrd, name)
+    if inspect.isfunction(thing):
+        needed = set(inspect.signature(thing).parameters) - {"scenario", "plan", "path"}
+    else:
+        needed = {*getattr(thing, "_fields", ()), *getattr(thing, "__dataclass_fields__", ())}
+    explained = set(re.findall(r"`\**(\w+)[`(]", "\n".join(reference.entry(name))))
+    assert {one for one in needed - explained if not one.startswith("_")} == set()

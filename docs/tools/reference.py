@@ -140,8 +140,8 @@ def entry(name: str) -> Iterator[str]:
             closing.append(f"**Returns:** {prose(body, name)}")
         elif title == "Raises":
             closing += [f"**Raises:** {prose(f'`{error}`. {text}', name)}" for (error,), text in entries(body)]
-        elif block.startswith(">>>"):
-            closing.append(f"```pycon\n{block}\n```")
+        elif title == "Example" or block.startswith(">>>"):
+            closing.append(f"```pycon\n{textwrap.dedent(body) if title == 'Example' else block}\n```")
         elif title != "Fields":
             yield prose(block, name)
     if is_class and issubclass(thing, Record):

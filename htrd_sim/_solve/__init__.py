@@ -82,7 +82,7 @@ def solve(
         progress: Show a progress bar on stderr.
 
     Returns:
-        The plan, its audit, and how the search went.
+        A `Result`: the plan, its audit, and how the search went.
 
     Raises:
         InputError: An option is not allowed or does not suit the method, or a rule or operator is used wrongly.

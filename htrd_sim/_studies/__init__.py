@@ -74,7 +74,7 @@ def study(
         **options: Any other option of `solve`, such as `adaptive` or `buffer`. `seed` is the first of the seeds.
 
     Returns:
-        The tables, the figure and the plans.
+        A `Study`: the tables, the figure and the plans.
 
     Raises:
         InputError: A scenario does not suit the study, or an option is not allowed.
@@ -130,7 +130,7 @@ def sweep(
         **options: Any other option of `solve`.
 
     Returns:
-        The tables, the figure and the plans.
+        A `Study`: the tables, the figure and the plans.
 
     Raises:
         InputError: The scenarios have no such field, or a value or an option is not allowed.
