@@ -75,7 +75,8 @@ def _sweep(tail: Ints, head: Ints, weight: Floats, axes: Floats, sources: Ints, 
     order = np.concatenate([one, other, one[::-1], other[::-1]])
     weights = np.empty((len(sources), len(sinks)))
     for rows in np.array_split(np.arange(len(sources)), 1 + len(sources) // _SOURCES_AT_ONCE):
-        best, changed = np.full((size, -(-len(rows) // 16) * 16), np.inf), np.zeros(size, dtype=bool)
+        columns = -(-len(rows) // min_plus.LANES) * min_plus.LANES
+        best, changed = np.full((size, columns), np.inf), np.zeros(size, dtype=bool)
         best[sources[rows], np.arange(len(rows))], changed[sources[rows]] = 0, True
         min_plus.relax(best, changed, order, first_edge, head, weight)
         weights[rows] = best[sinks, : len(rows)].T
