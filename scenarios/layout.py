@@ -39,9 +39,9 @@ class Layout:
         self.has_coordinates = not np.isnan(given).any()
         self._projection = None
         if scenario.crs is not None and self.has_coordinates:
-            from scenarios.projection import Projection  # pyproj is slow to import
+            from scenarios.projection import projection_at  # pyproj is slow to import
 
-            self._projection = Projection(scenario.crs, (given[0, 0], given[0, 1]))
+            self._projection = projection_at(scenario.crs, (given[0, 0], given[0, 1]))
         self.points = self.to_plane(given)
         openings = {
             number: _openings_within(zone, *scenario.horizon)

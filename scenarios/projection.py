@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from pyproj import CRS, Proj, Transformer
@@ -29,6 +30,12 @@ class Projection:
 
     def from_plane(self, points: Floats) -> Floats:
         return np.column_stack(self._to_local.transform(*_axes(points / self._km_per_unit), direction="INVERSE"))
+
+
+@lru_cache(16)
+def projection_at(crs: str, centre: tuple[float, float]) -> Projection:
+    """A scenario's variants share theirs, as setting one up takes longer than all the rest of a small layout."""
+    return Projection(crs, centre)
 
 
 def _axes(points: Floats) -> tuple[list[float], list[float]]:
