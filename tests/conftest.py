@@ -15,7 +15,18 @@ settings.load_profile("seeded")
 os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 gc.set_threshold(20_000)  # the libraries hold a million objects, and a twentieth of the time went into walking them
 
-LONG_FILES = {"test_notebooks.py", "test_findings.py", "test_resuming.py", "test_api.py", "test_demo.py"}
+LONG_FILES = {
+    "test_notebooks.py",
+    "test_findings.py",
+    "test_resuming.py",
+    "test_api.py",
+    "test_demo.py",
+    "test_manual.py",
+    "test_real_towns.py",
+    "test_streets.py",
+    "test_plane.py",
+    "test_browser.py",
+}
 
 
 @pytest.fixture(autouse=True)

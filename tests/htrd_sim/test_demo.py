@@ -111,7 +111,8 @@ def test_the_map_is_credited_and_the_orders_are_labelled(run, replayed):
     assert all("made-up order" in customer.name for customer in replayed.scenario.customers)
 
 
-def test_a_second_run_gives_the_same_plan(run, capsys):
+def test_a_second_run_gives_the_same_plan(run, replayed, capsys, monkeypatch):
+    monkeypatch.setattr("htrd_sim._demo.build", lambda **_: replayed.scenario)  # which is shown above to repeat
     before = (run[0] / "plan.json").read_bytes()
     assert main(["demo", "-o", str(run[0]), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["feasible"]
