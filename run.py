@@ -49,7 +49,7 @@ def main(arguments: "list[str]") -> int:
         spread = ["-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]  # tests/conftest.py sets the order
         return call(PYTHON, "-m", "pytest", *spread, *options, cwd=ROOT)
     if task == "docs":
-        strictly = ["-W", "--keep-going", "-n"]
+        strictly = ["-W", "--keep-going", "-n", "-E"]  # without -E, a second run would forget a broken link
         if code := call(PYTHON, "-m", "sphinx", *strictly, "-q", "-b", "html", *options, "docs", "site", cwd=ROOT):
             return code
         print(f"Open {ROOT / 'site' / 'index.html'} in a web browser.")

@@ -1,7 +1,6 @@
 """Sphinx settings. The pages are plain Markdown without directives, so that they read as well on a git host."""
 
 import re
-from pathlib import Path
 
 from sphinx.application import Sphinx
 
@@ -35,15 +34,5 @@ def add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {section.splitlines()[0]}\n\n{entries}```\n" * bool(pages)
 
 
-def unlink_folders(app: Sphinx, name: str, source: list[str]) -> None:
-    """A git host shows a folder, and the site cannot. Links to single files become downloads."""
-
-    def shown(link: re.Match[str]) -> str:
-        return link[1] if Path(app.srcdir, link[2]).is_dir() else link[0]
-
-    source[0] = re.sub(r"\[([^\]\n]+)\]\(([\w./-]+)\)", shown, source[0])
-
-
 def setup(app: Sphinx) -> None:
     app.connect("source-read", add_navigation)
-    app.connect("source-read", unlink_folders)
