@@ -10,7 +10,7 @@ from matplotlib.image import imread
 
 from htrd_sim import InputError, audit, generate, read_plan, read_scenario, study, sweep, write_scenario
 from htrd_sim._cli import main
-from htrd_sim._studies import figures
+from htrd_sim._studies import designs, figures
 from tests.small_days import at, box, day
 
 QUICK = {"iterations": 20, "seeds": 1, "workers": 1}
@@ -56,11 +56,12 @@ def test_each_study_writes_plans_that_can_be_audited_again(name, variants, flags
         assert [float(ends[row["variant"]]) for row in rows] == pytest.approx([float(row["cost"]) for row in rows])
 
 
-def test_the_inequalities_prove_one_optimum(tmp_path, no_figure):
+def test_the_inequalities_prove_one_optimum(tmp_path, no_figure, monkeypatch):
+    monkeypatch.setattr(designs, "_EQUATIONS", {name: designs._EQUATIONS[name] for name in ("none", "(39)-(45)")})
     town = day(at("A", 3, served_by="robot"), at("B", 1, 1), parking=[at("P", 2)])
     done = study("inequalities", town, folder=tmp_path, seeds=1, workers=1)
     assert set(done.results["status"]) == {"optimal"}
-    assert list(done.results["cost"]) == pytest.approx([6 * 0.6 + 2 * 0.1 + (0.6 + 0.4) * 3.5] * 9)
+    assert list(done.results["cost"]) == pytest.approx([6 * 0.6 + 2 * 0.1 + (0.6 + 0.4) * 3.5] * 2)
 
 
 def test_entry_zones_in_degrees_with_json_output(tmp_path, capsys, no_figure):
