@@ -66,7 +66,8 @@ def run_job(job: Job, product: str | None = None) -> Answer:
     result = solve(job.scenario, workers=1, **options | ({"start": best.plan} if best else {}))
     if result.interrupted:  # `solve` has caught it, but half a search is no result
         raise KeyboardInterrupt
-    answer = _answer(result.audit) | {"search": _search_columns(result), "notes": result.notes}
+    answer: Answer = _answer(result.audit)
+    answer |= {"search": _search_columns(result), "notes": list(result.notes)}
     if result.reliability is not None:
         answer["audit"]["reliability"] = result.reliability.probability
         answer["notes"] += [] if result.reliability.reached else [result.reliability.sentence]
