@@ -14,7 +14,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, compiler
+from numba.core import cgutils, compiler, typed_passes, untyped_passes
+from numba.core.compiler_machinery import PassManager
 from numba.core.typing.templates import AbstractTemplate, infer_global, make_concrete_template, signature
 from numba.extending import (
     intrinsic,
@@ -42,6 +43,9 @@ class _StructType(types.Record):
     @property
     def dtype(self) -> Any:
         return np.dtype((np.void, self.size))  # Numba's own cannot describe a pointer
+
+    def __repr__(self) -> str:
+        return f"Struct({self.size} bytes)"  # Numba prepares error messages at every step, and would list all fields
 
 
 class Struct:
@@ -139,6 +143,26 @@ OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {int: INT, float: FLOAT, bool: types.boolean, None: types.none}
 
 
+class _Compiler(compiler.CompilerBase):
+    """Only the passes that code like C needs. Numba's others serve closures, arrays and counted references."""
+
+    def define_pipelines(self) -> list[Any]:
+        passes = PassManager("kernel")
+        for step in (
+            untyped_passes.TranslateByteCode,
+            untyped_passes.FixupArgs,
+            untyped_passes.IRProcessing,
+            untyped_passes.ReconstructSSA,
+            typed_passes.NopythonTypeInference,
+            typed_passes.PreLowerStripPhis,
+            typed_passes.NativeLowering,
+            typed_passes.NoPythonBackend,
+        ):
+            passes.add_pass(step)
+        passes.finalize()
+        return [passes]
+
+
 def compiled(function: Function) -> Function:
     """Marks a kernel function, which other kernel functions can then call with the types that it is annotated with."""
     return _register(function, inline=False)
@@ -166,9 +190,8 @@ def _register(function: Function, inline: bool) -> Function:
             flags: Any = compiler.Flags()
             flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
             flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
-            in_library[library] = compiler.compile_extra(
-                context.typing_context, context, function, call.args, call.return_type, flags, {}, library=library
-            ).fndesc
+            pipeline = _Compiler(context.typing_context, context, library, call.args, call.return_type, flags, {})
+            in_library[library] = pipeline.compile_extra(function).fndesc
         # No kernel function raises, so the status that a call returns is not looked at.
         return context.call_internal_no_propagate(builder, in_library[library], call, values)[1]
 
