@@ -66,8 +66,8 @@ def anneal(run: Run, engine: Engine, cooling: Cooling, until: float) -> None:
     run.offer(engine)
 
 
-def cool(run: Run, engine: Engine, cooling: Cooling, until: float, *, reporting: bool = True) -> None:
-    """The annealing loop. Without `reporting`, the engine holds only a part of the plan."""
+def cool(run: Run, engine: Engine, cooling: Cooling, until: float) -> None:
+    """The annealing loop."""
     state, began, scale, penalty = engine.state, run.share, float(engine.state["scale"]), run.problem.penalty
     absence_step = 0.0 if cooling.leniency else _ABSENCE_STEP * scale * run.rng.random() ** 2
     while len(engine.customers) and not run.finished and (share := run.share) < until:
@@ -79,11 +79,9 @@ def cool(run: Run, engine: Engine, cooling: Cooling, until: float, *, reporting:
             state["fleet"] = engine.fleet
         engine.set_absence_step(absence_step if part < _ABSENCE_PART else 0.0)
         engine.anneal(count := run.allowance(_CALL * (1 + 4 * int(state["untimed"]))))
-        run.iterations += count
         if engine.operators["work"].sum() > _MEMORY:
             _adapt_weights(engine)
-        if reporting:
-            run.advance(engine, 0)
+        run.advance(engine, count)
     state["unserved_price"] = penalty
 
 
@@ -111,10 +109,19 @@ def restart(run: Run, engine: Engine, tours: Tours, *, more_tours: bool = True) 
     """From these tours, with whoever they lack added greedily. A ban on `more_tours` ends as the next run cools."""
     engine.state["fleet"] = engine.fleet if more_tours else len(tours.leaves)
     engine.load(tours)
-    engine.insert(run.rng.permutation(np.array(engine.waiting(), dtype=int)).tolist())
+    complete(run, engine)
+
+
+def complete(run: Run, engine: Engine) -> None:
+    """Adds whoever the current plan lacks, greedily, and forgets any better plan."""
+    insert_waiting(run, engine)
     if engine.unserved:
         seed_detours(engine)
     engine.keep_as_best()
+
+
+def insert_waiting(run: Run, engine: Engine) -> None:
+    engine.insert(run.rng.permutation(np.array(engine.waiting(), dtype=int)).tolist())
 
 
 def _cost_per_customer(engine: Engine) -> float:
@@ -138,6 +145,7 @@ def _first_weights(problem: Problem) -> list[float]:
     weights |= {"close hub": 1} if any(hub.fixed_cost for hub in scenario.hubs) else {}
     weights |= {"open run of stops": 3} if scenario.sites and problem.fields["shortcuts"] else {}
     weights |= {"shift start": 2} if problem.has_later_openings else {}
+    weights |= {"exchange stretches": 10} if problem.untimed else {}
     return [weights.get(name, 0) for name in OPERATORS]
 
 

@@ -6,18 +6,19 @@ share one plan, and keeps what a worker reads in its processor's cache. The bord
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from optimizer.alns.cooling import Cooling, cool, new_annealing_engine
-from optimizer.alns.encoding import EncodedTour, join_tours, shifts_of, split_shifts, split_tours
+from optimizer.alns.cooling import Cooling, complete, cool, insert_waiting, new_annealing_engine
+from optimizer.alns.encoding import EncodedTour, all_shifts, join_plans, join_tours, split_shifts, split_tours
 from optimizer.alns.engine import Engine, Tours
 from optimizer.alns.problem import Problem
 from optimizer.alns.run import Run
 
-DISTRICT_SIZE = 2000  # customers, at most
-_ROUNDS, _LONGEST_ROUND = 40, 2.0  # at least so many, of at most so many seconds
+_LARGEST = 2500  # customers, where tours are timed: some operators try every tour
+_FEWEST_TOURS = 12  # in a district. Workers beyond that anneal the same districts, and the best result counts.
+_ROUND = 1.5  # iterations for each customer; dividing and joining the plan takes a tenth of that
 
 
 class _District(NamedTuple):
@@ -28,42 +29,66 @@ class _District(NamedTuple):
     of: int
 
 
-def anneal_in_districts(runs: list[Run], whole: Engine, cooling: Cooling) -> None:
-    """`whole` belongs to the first run, and holds the plan between rounds."""
-    lead, problem, began = runs[0], runs[0].problem, runs[0].share
-    each = math.ceil(len(problem.customers) / DISTRICT_SIZE / len(runs))
-    timed = lead.budget.iterations is None
-    rounds = max(_ROUNDS, math.ceil((lead.budget.seconds or 0) / _LONGEST_ROUND) if timed else 0)
-    engines = [new_annealing_engine(run) for run in runs]
+class Districts:
+    """Anneals the plan of `whole`, which belongs to the first run, with the workers of all."""
 
-    def work(worker: int, districts: list[_District], until: float) -> list[Tours]:
-        run, engine, found = runs[worker], engines[worker], []
-        engine.state["scale"], start = whole.state["scale"], run.share
-        part = cooling.between(max(0.0, start - began) / (1 - began), (until - began) / (1 - began))
+    def __init__(self, team: list[Run], whole: Engine) -> None:
+        self._team, self._whole, self._pool = team, whole, ThreadPoolExecutor(len(team))
+        self._engines: list[Engine] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown()
+        self._team[0].operators = (self._engines or [self._whole])[0].operator_rows()
+
+    def cool(self, cooling: Cooling, until: float) -> None:
+        """Adds whoever the plan lacks, and anneals it until this share of the budget is used."""
+        lead, whole, workers = self._team[0], self._whole, len(self._team)
+        began = lead.share
+        if until <= began or lead.finished or (workers == 1 and self._count() == 1):
+            complete(lead, whole)
+            cool(lead, whole, cooling, until)
+            return
+        self._engines = self._engines or [new_annealing_engine(run) for run in self._team]
+        work = lead.nominal_iterations(until - began) * min(workers, self._count())
+        rounds = max(1, round(work / _ROUND / len(lead.problem.customers)))
+        for number in range(rounds):
+            end = began + (until - began) * (number + 1) / rounds
+            if number == 0 or (lead.share < end and not lead.finished):
+                self._round(cooling.between(number / rounds, (number + 1) / rounds), end)
+                lead.advance(whole, 0)
+
+    def _count(self) -> int:
+        whole, workers = self._whole, len(self._team)
+        turns = 1 if whole.problem.untimed else math.ceil(len(whole.customers) / _LARGEST / workers)
+        most = max(1, whole.tour_count // _FEWEST_TOURS)
+        return most if most < workers else workers * min(turns, most // workers)
+
+    def _round(self, cooling: Cooling, until: float) -> None:
+        whole, workers = self._whole, len(self._team)
+        districts = _divide(whole.problem, whole, self._count(), self._team[0].rng)
+        turns = [districts[worker % len(districts) :: workers] for worker in range(workers)]
+        jobs = [self._pool.submit(self._work, *job, cooling, until) for job in enumerate(turns)]
+        results = sorted((result for job in jobs for result in job.result()), reverse=True)
+        whole.load(join_plans(list({number: tours for number, _, tours in results}.values())))
+        whole.accept()
+
+    def _work(
+        self, worker: int, districts: list[_District], cooling: Cooling, until: float
+    ) -> list[tuple[int, float, Tours]]:
+        """Each district's number, with its value and its tours afterwards."""
+        run, engine, found = self._team[worker], self._engines[worker], []
+        start = run.share
         for turn, district in enumerate(districts, 1):
-            engine.restrict(district.customers)
-            engine.load(district.tours)
-            engine.share_limits(whole, district.gets_spare, district.number, district.of)
+            engine.take_part(self._whole, district.customers, district.tours)
+            engine.share_limits(self._whole, district.gets_spare, district.number, district.of)
+            insert_waiting(run, engine)
             engine.keep_as_best()
-            cool(run, engine, part, until=start + (until - start) * turn / len(districts), reporting=False)
-            found.append(engine.tours())
+            cool(run, engine, cooling, until=start + (until - start) * turn / len(districts))
+            found.append((district.number, engine.value, engine.tours()))
         return found
-
-    with ThreadPoolExecutor(len(runs)) as pool:
-        for until in np.linspace(began, 1, rounds + 1)[1:].tolist():
-            if lead.finished:
-                break
-            if until <= lead.share:
-                continue
-            districts = _divide(problem, whole, each * len(runs), lead.rng)
-            shares = [pool.submit(work, n, districts[n :: len(runs)], until) for n in range(len(runs))]
-            found = [tours for share in shares for tours in share.result()]
-            shifts = [token for tours in found for token in shifts_of(problem, tours)]
-            whole.load(join_tours([tour for tours in found for tour in split_tours(problem, tours)], shifts))
-            whole.accept()
-            lead.advance(whole, 0)
-    lead.offer(whole)
-    lead.operators = engines[0].operator_rows()
 
 
 def _divide(problem: Problem, whole: Engine, count: int, rng: np.random.Generator) -> list[_District]:
@@ -74,19 +99,20 @@ def _divide(problem: Problem, whole: Engine, count: int, rng: np.random.Generato
     for number, customers in enumerate(members):
         home[customers] = number
 
-    def nearest_district(place: int) -> int:
-        near = home[problem.fields["neighbours"][place]]
-        return int(rng.choice(near[near >= 0][:3])) if near.max() >= 0 else int(rng.integers(count))
+    def nearest_districts(places: Any) -> Any:
+        """Of one of the nearest few who are in a tour, or else any."""
+        near = home[whole.neighbours[places]]
+        rank = np.where(near >= 0, (near >= 0).cumsum(axis=1) + 3 * rng.random(near.shape), np.inf)
+        chosen = near[np.arange(len(near)), rank.argmin(axis=1)]
+        return np.where(chosen >= 0, chosen, rng.integers(count, size=len(near)))
 
-    for customer in whole.waiting():
-        members[nearest_district(customer)].append(customer)
-    owners = {hub: nearest_district(hub) for hub in range(1, 1 + len(problem.scenario.hubs))}
-    turns = rng.permutation(count).tolist()
+    waiting, hubs = np.array(whole.waiting(), int), np.arange(1, 1 + len(problem.scenario.hubs))
+    homes, owners, turns = nearest_districts(waiting), nearest_districts(hubs), rng.permutation(count).tolist()
     return [
         _District(
-            join_tours(group, shifts_of(problem, plan, set(customers).__contains__)),
-            customers,
-            [hub for hub, owner in owners.items() if owner == number],
+            join_tours(group, all_shifts(plan)),  # a trip whose orders no tour drops is not read
+            customers + waiting[homes == number].tolist(),
+            hubs[owners == number].tolist(),
             turns[number],
             count,
         )
@@ -97,9 +123,11 @@ def _divide(problem: Problem, whole: Engine, count: int, rng: np.random.Generato
 def _linked_tours(problem: Problem, plan: Tours) -> list[list[EncodedTour]]:
     """Tours that supply one hub robot must stay together."""
     tours = [tour for tour in split_tours(problem, plan) if tour.customers]
+    if problem.fields["shift_length"] == 1 and not problem.fields["pooling"]:
+        return [[tour] for tour in tours]
     tour_of = {customer: number for number, tour in enumerate(tours) for customer in tour.customers}
     linked = {number: [number] for number in range(len(tours))}
-    for customers in split_shifts(problem, plan):
+    for customers in split_shifts(plan):
         first, *others = {tour_of[customer] for customer in customers}
         for other in others:
             if linked[other] is not linked[first]:

@@ -1,7 +1,7 @@
 """Plans to and from the kernel's tokens."""
 
 from collections.abc import Callable, Iterator
-from itertools import count, pairwise
+from itertools import chain, count, pairwise
 from typing import Any, NamedTuple
 
 from optimizer.alns.engine import Tours
@@ -94,15 +94,19 @@ def split_tours(problem: Problem, plan: Tours) -> list[EncodedTour]:
     ]
 
 
-def shifts_of(problem: Problem, plan: Tours, keep: Callable[[int], bool] = lambda _: True) -> list[int]:
+def all_shifts(plan: Tours) -> list[int]:
+    return plan.tokens[_end_of_tours(plan) :]
+
+
+def shifts_of(problem: Problem, plan: Tours, keep: Callable[[int], bool]) -> list[int]:
     """The tokens of a plan's shifts, with only the customers to keep."""
-    return [token for token in plan.tokens[_end_of_tours(plan) :] if token < problem.first_customer or keep(token)]
+    return [token for token in all_shifts(plan) if token < problem.first_customer or keep(token)]
 
 
-def split_shifts(problem: Problem, plan: Tours) -> list[list[int]]:
+def split_shifts(plan: Tours) -> list[list[int]]:
     """The customers of each."""
     shifts: list[list[int]] = []
-    for mark, places in _groups(shifts_of(problem, plan)):
+    for mark, places in _groups(all_shifts(plan)):
         if mark == SHIFT_MARK:
             shifts.append([])
         else:
@@ -112,6 +116,12 @@ def split_shifts(problem: Problem, plan: Tours) -> list[list[int]]:
 
 def join_tours(tours: list[EncodedTour], shifts: list[int]) -> Tours:
     return Tours([token for tour in tours for token in tour.tokens] + shifts, [tour.leave for tour in tours])
+
+
+def join_plans(plans: list[Tours]) -> Tours:
+    tours = chain.from_iterable(plan.tokens[: _end_of_tours(plan)] for plan in plans)
+    leaves = [leave for plan in plans for leave in plan.leaves]
+    return Tours([*tours, *chain.from_iterable(map(all_shifts, plans))], leaves)
 
 
 def _end_of_tours(plan: Tours) -> int:

@@ -32,6 +32,7 @@ class Engine:
 
     def __init__(self, problem: Problem, seed: Sequence[int]) -> None:
         self.problem, self.customers = problem, problem.customers
+        self.is_part = False  # of the plan, so that its cost says nothing about the whole
         self.first_weights = np.zeros(len(OPERATORS))
         self._memory = np.zeros(1, state.STATE.dtype)
         self.address: int = self._memory.ctypes.data
@@ -59,6 +60,10 @@ class Engine:
         trucks, robots = vehicles[tours["vehicle"]], tours["robots"].sum() + self._totals["hub_robots"]
         fixed = trucks["fixed_cost"].sum() + robots * vehicles[state.ROBOT]["fixed_cost"]
         return float(fixed + hubs["fixed_cost"][self._sites["trips"] > 0].sum()), float(km @ trucks["km_rate"])
+
+    @property
+    def tour_count(self) -> int:
+        return int(self._totals["tour_count"])
 
     @property
     def unserved(self) -> int:
@@ -118,7 +123,7 @@ class Engine:
         self._call(entry.WRITE)
         tokens = self._arrays["tokens"][: self.state["token_count"]].tolist()
         holds = self._arrays["written_holds"][: self.state["hold_count"]].tolist()
-        return Tours(tokens, self._arrays["keys"][: self._totals["tour_count"]].tolist(), holds)
+        return Tours(tokens, self._arrays["keys"][: self.tour_count].tolist(), holds)
 
     def load(self, tours: Tours) -> None:
         """Makes these tours the current plan, without whatever in them breaks a rule."""
@@ -148,10 +153,27 @@ class Engine:
 
     def restrict(self, customers: Sequence[int]) -> None:
         """From the next `load` on, these are the only customers, and the scenario's own limits hold again."""
-        self.customers, fields = np.array(sorted(customers), np.int32), self.problem.fields
+        self.customers, fields = np.sort(np.array(customers, np.int32)), self.problem.fields
         self._assign({"customers": self.customers, "customer_count": len(customers), "places": fields["places"]})
         self.fleet, self.state["hub_robots"] = fields["fleet"], fields["hub_robots"]
-        self.state["fleet"] = self.fleet
+        self.state["fleet"], self.is_part = self.fleet, len(customers) < len(self.problem.customers)
+
+    def renew_neighbours(self) -> None:
+        """Moves the engine's own customers to the front of each place's neighbours."""
+        near, absent = self.problem.fields["neighbours"], np.ones(len(self.problem.ids), bool)
+        absent[self.customers] = False
+        self._assign({"neighbours": np.take_along_axis(near, absent[near].argsort(axis=1, kind="stable"), axis=1)})
+
+    @property
+    def neighbours(self) -> Any:
+        return self._arrays["neighbours"]
+
+    def take_part(self, whole: "Engine", customers: Sequence[int], tours: Tours) -> None:
+        """Continues with some of another engine's tours."""
+        self.restrict(customers)
+        self._assign({"neighbours": whole.neighbours, "scale": whole.state["scale"]})
+        self.is_part = True
+        self.load(tours)
 
     def share_limits(self, whole: "Engine", hubs: list[int], number: int, count: int) -> None:
         """Limits a district to what it uses now, all that is spare at these hubs, and its part of all else."""
@@ -230,6 +252,8 @@ class Engine:
         self._assign({"priced": np.zeros(nodes, np.int64), "old_sites": np.zeros(2 * places, np.int32)})
         cuts = np.zeros((state.RECUT_SIZE + 1) * state.RECUT_SLOTS, state.CUT_LABEL.dtype)
         self._assign({"cuts": cuts, "order": np.zeros(state.RECUT_SIZE, np.int32)})
+        listed = np.zeros(customers + 4, state.LISTED_STOP.dtype)
+        self._assign({"listed": listed, "junctions": np.zeros(state.JUNCTIONS, state.JUNCTION.dtype)})
         self._assign({"timed_version": np.full(places, NONE, np.int64)})
         tokens = np.zeros(2 * customers + 4 * routes + 4 * stops, np.int32)
         self._assign({"seen": np.zeros(routes, np.int64), "keys": np.zeros(routes), "tokens": tokens})

@@ -68,18 +68,23 @@ def _candidates(km: OnDemand, cell: Numbers, customers: Places, count: int) -> P
     return customers[from_centre <= np.partition(from_centre, count - 1)[count - 1] + 2 * radii.min()]
 
 
-def near_sites(reach: Reach, places: Any) -> Places:
-    """For each customer the nearest sites that can dispatch, launch or recover a robot for it in time."""
+def near_sites(reach: Reach, places: Any) -> tuple[Places, Floats]:
+    """For each customer the nearest sites that can dispatch, launch or recover a robot for it in time.
+
+    Also, by place, the most hours that a truck may lose on its way to a hub that can serve it, or zero.
+    """
     usable = reach.reachable & (places["visits"][1 : 1 + len(reach.reachable)] > 0)
     hubs, ends = reach.dispatches & usable, reach.launches & usable
     of_hubs = np.s_[:, : max(1, len(reach.scenario.hubs))]
-    listed, count = [np.empty(0, np.intp)], 0
+    listed, count, hub_slack = [np.empty(0, np.intp)], 0, np.zeros(len(places))
     for customers in in_blocks(np.flatnonzero(places["by_robot"]), len(usable)):
         legs = reach.robot_legs(customers)
         out, back = legs.km_out, legs.km_back
         arrivals, round_trip = reach.robot_start + legs.hours_out, out + back
         in_time = arrivals <= places["closes"][customers, None]
         finish = np.maximum(places["opens"][customers], arrivals.min(axis=1)) + places["service"][customers]
+        slack = places["closes"][customers, None] - arrivals[of_hubs]
+        hub_slack[customers] = slack.max(axis=1, initial=0, where=(hubs & (round_trip <= reach.range))[of_hubs])
         chosen = np.zeros(out.shape, bool)
         _mark_nearest(chosen[of_hubs], round_trip[of_hubs], (hubs & in_time)[of_hubs], reach.range, _HUBS)
         _mark_nearest(chosen, out, ends & in_time, reach.range, _LAUNCH_SITES)
@@ -89,7 +94,7 @@ def near_sites(reach: Reach, places: Any) -> Places:
         bounds = count + np.searchsorted(rows, np.arange(len(customers) + 1))
         places["first_site"][customers], places["end_site"][customers], count = bounds[:-1], bounds[1:], bounds[-1]
         places["remoteness"][customers] = round_trip[:, hubs if hubs.any() else ends].min(axis=1, initial=_FAR)
-    return np.concatenate(listed).astype(np.int32)
+    return np.concatenate(listed).astype(np.int32), hub_slack
 
 
 def _mark_nearest(chosen: Mask, km: Floats, allowed: Mask, most_km: float, count: int) -> None:

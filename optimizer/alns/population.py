@@ -10,17 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.alns.cooling import Cooling, anneal, first_plan, restart
-from optimizer.alns.districts import DISTRICT_SIZE, anneal_in_districts
-from optimizer.alns.encoding import EncodedTour, join_tours, shifts_of, split_tours
+from optimizer.alns.districts import Districts
+from optimizer.alns.encoding import EncodedTour, all_shifts, join_tours, shifts_of, split_tours
 from optimizer.alns.engine import NO_TOURS, Engine, Tours
 from optimizer.alns.problem import Problem
 from optimizer.alns.run import Run
+from optimizer.alns.stages import anneal_in_stages
 
 _TRIAL, _INITIAL, _EVOLVING = 0.01, 0.35, 0.8  # the shares of the budget at which each phase ends
+_TOO_LATE = 0.4  # with this share gone on the first plan, there is no time to build another
 _CHILD = 0.6  # of an initial run's time
 _CROSSED = 0.5  # of the children; the others are reheated
 _SHRUNK = 0.3  # of the reheated children, which must do with one tour fewer
-_LENIENT = 0.5  # of the initial runs and the reheated children
+_STAGED, _FEWEST_FOR_STAGES = 0.7, 75  # of the initial runs; customers
+_LENIENT = 0.5  # of the other initial runs and the reheated children
 _LEAST_EACH = 500  # iterations for each customer that a population needs
 _LARGE = 1000  # customers, from which there is no population, and all workers share one plan
 _SIZE_FACTOR, _LARGEST_POPULATION, _SHORTEST_RUN = 2.5, 40, 1500
@@ -39,7 +42,7 @@ class _Temperatures(NamedTuple):
 
 
 _WITH_SITES = _Temperatures(2.5, 3.0, 2.2, 0.7, 0.3, 0.04)
-_WITHOUT_SITES = _Temperatures(0.9, 0.8, 0.6, 0.2, 0.12, 0.03)
+_WITHOUT_SITES = _Temperatures(1.1, 0.8, 0.6, 0.2, 0.12, 0.03)
 
 
 class _Member(NamedTuple):
@@ -55,17 +58,23 @@ def default_search(run: Run) -> None:
     engine, heat = first_plan(run), _temperatures(run)
     run.advance(engine, 0)
     run.offer(engine)
-    if len(team) > 1 or len(run.problem.customers) > DISTRICT_SIZE:
-        anneal_in_districts(team, engine, single_cooling(run))
-        return
     size = 1 if large else _population_size(run, engine)
-    if size == 1:
-        anneal(run, engine, single_cooling(run), until=1.0)
-    else:
+    if size > 1:
         _evolve(run, engine, _initial_population(run, engine, size))
         restart(run, engine, run.best)
         anneal(run, engine, Cooling(heat.polished, heat.final_end), until=1.0)
-    run.operators = engine.operator_rows()
+        run.operators = engine.operator_rows()
+    elif _suits_stages(run) and run.start is None and run.share < _TOO_LATE:
+        anneal_in_stages(team, engine, until=1.0)
+    else:
+        with Districts(team, engine) as districts:
+            districts.cool(single_cooling(run), until=1.0)
+        run.offer(engine)
+
+
+def _suits_stages(run: Run) -> bool:
+    """A stopping rule needs a whole plan to look at."""
+    return not run.problem.untimed and len(run.problem.customers) >= _FEWEST_FOR_STAGES and run.on_advance is None
 
 
 def single_cooling(run: Run) -> Cooling:
@@ -95,12 +104,16 @@ def _population_size(run: Run, engine: Engine) -> int:
 def _initial_population(run: Run, engine: Engine, size: int) -> list[_Member]:
     heat, population = _temperatures(run), list[_Member]()
     while len(population) < size and not run.finished:
-        if population:
-            restart(run, engine, NO_TOURS)
-        cooling = Cooling(heat.initial * run.rng.uniform(0.5, 1.1), heat.member_end, _leniency(run))
+        until = run.share + max(_INITIAL - run.share, 0) / (size - len(population))
         if run.start and not population:
-            cooling = Cooling(heat.polished, heat.member_end)
-        anneal(run, engine, cooling, until=run.share + max(_INITIAL - run.share, 0) / (size - len(population)))
+            anneal(run, engine, Cooling(heat.polished, heat.member_end), until)
+        elif _suits_stages(run) and run.rng.random() < _STAGED:
+            anneal_in_stages([run], engine, until)
+        else:
+            if population:
+                restart(run, engine, NO_TOURS)
+            hot = heat.initial * run.rng.uniform(0.5, 1.1)
+            anneal(run, engine, Cooling(hot, heat.member_end, _leniency(run)), until)
         population.append(_Member(engine.value, engine.tours()))
     return population
 
@@ -127,7 +140,7 @@ def _start_child(run: Run, engine: Engine, host: Tours, donor: Tours) -> Cooling
     if len(host.leaves) > 1 and run.problem.scenario.sites and run.rng.random() < _SHRUNK:
         kept = split_tours(run.problem, host)
         del kept[run.rng.integers(len(kept))]
-        restart(run, engine, join_tours(kept, shifts_of(run.problem, host)), more_tours=False)
+        restart(run, engine, join_tours(kept, all_shifts(host)), more_tours=False)
     else:
         restart(run, engine, host)
     return Cooling(heat.reheated, heat.member_end, _leniency(run))

@@ -189,6 +189,7 @@ class Problem:
             "pooling": scenario.rules.hub_pooling,
             "fixed_costs": bool(scenario.robot.fixed_cost) or any(hub.fixed_cost for hub in scenario.hubs),
             "shortcuts": not keeps_triangle_inequality(scenario, "truck"),
+            "symmetric": self.is_symmetric,
             "day_start": scenario.horizon[0],
             "day_end": scenario.horizon[1] + SLACK,
         }
@@ -198,7 +199,7 @@ class Problem:
         # In a matrix, a site may be in time or in range only by way of other places.
         indirect = self.scenario.travel.metric == "matrix" and len(self.ids) <= _MOST_FOR_INDIRECT
         reach = Reach(self.scenario, least_legs((), whole_tables=True)) if indirect else Reach(self.scenario)
-        sites = near_sites(reach, self.places)
+        sites, self.hub_slack = near_sites(reach, self.places)
         return {
             "places": self.places,
             "windows": np.array(self._windows, WINDOW.dtype),

@@ -15,6 +15,7 @@ from optimizer.outcome import OnProgress, Progress
 _REPORT_SECONDS = 0.1
 _SAMPLES = 400  # rows of convergence, besides those of new best plans
 _MOST_ROWS = 20_000
+_NOMINAL_RATE = 15_000  # iterations a second
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ class Run:
     def finished(self) -> bool:
         return self.share >= 1 or self.budget.halt.is_set() or not len(self.problem.customers)
 
+    def nominal_iterations(self, share: float) -> float:
+        """How many this share of the budget holds, on a slow machine if it is timed."""
+        budget = self.budget
+        return share * ((budget.seconds or 0) * _NOMINAL_RATE if budget.iterations is None else budget.iterations)
+
     def allowance(self, iterations: int) -> int:
         """As many of these iterations as the budget has left."""
         return (
@@ -71,11 +77,13 @@ class Run:
         )
 
     def advance(self, engine: Engine, iterations: int) -> None:
+        """An engine that holds only a part of the plan has no cost to report."""
         self.iterations += iterations
-        improved = engine.best_value < self._seen_value - 1e-9
-        self._seen_value = min(self._seen_value, engine.best_value)
+        whole = not engine.is_part
+        improved = whole and engine.best_value < self._seen_value - 1e-9
+        self._seen_value = engine.best_value if improved else self._seen_value
         share, seconds = self.share, self.budget.elapsed
-        if (improved and len(self.convergence) < _MOST_ROWS) or share >= self._next_sample:
+        if (improved and len(self.convergence) < _MOST_ROWS) or (whole and share >= self._next_sample):
             self._next_sample = share + 1 / _SAMPLES
             best, unserved = self.problem.split(self._seen_value)
             row = {"iteration": self.iterations, "seconds": seconds, "best": best, "current": engine.cost}

@@ -10,8 +10,9 @@ from typing import Any, Generic, TypeVar
 
 from numpy.random import Generator
 
+from optimizer.alns.kernel.state import GAIN
 from optimizer.paper.parameters import Parameters
-from optimizer.stepping.state import GAIN, Choice, SearchState
+from optimizer.stepping.state import Choice, SearchState
 
 _OUTCOMES = ("best", "better", "accepted", "rejected")  # in the order of the scores
 _LEAST_WEIGHT = 1e-200  # where all operators keep failing, their weights would underflow to 0

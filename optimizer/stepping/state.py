@@ -6,8 +6,6 @@ from typing import Any, Literal, NamedTuple
 
 from numpy.random import Generator
 
-GAIN = 1e-9  # anything smaller is rounding
-
 Choice = tuple[str, str]
 StepOutcome = Literal["best", "better", "accepted", "rejected"]
 

@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping
 from typing import Protocol
 
 from optimizer.alns.engine import Engine
+from optimizer.alns.kernel.state import GAIN
 from optimizer.alns.run import Run
 from optimizer.stepping.rules import Verdict
-from optimizer.stepping.state import GAIN, Choice, SearchState, StepOutcome
+from optimizer.stepping.state import Choice, SearchState, StepOutcome
 
 Standing = tuple[int, float]
 """A plan's unserved customers and its cost."""

@@ -22,7 +22,8 @@ from optimizer.alns.kernel.removal import removal_size, remove_nearest, remove_s
 from optimizer.alns.kernel.resupply import remove_stops, remove_tour
 from optimizer.alns.kernel.rng import below, skewed, uniform
 from optimizer.alns.kernel.site_moves import close_stop, move_sortie_end, move_stop, open_sortie, open_stop, site_near
-from optimizer.alns.kernel.state import BEST, STEP, UNSERVED, State, any_truck
+from optimizer.alns.kernel.state import BEST, GAIN, STEP, UNSERVED, State, any_truck
+from optimizer.alns.kernel.stretches import exchange_stretches
 from optimizer.alns.kernel.tour_moves import cut_tour_short, exchange_tails, reverse_stretch, shift_start
 from optimizer.primitives.native import compiled, inlined
 
@@ -51,6 +52,7 @@ OPERATORS = (
     "recut sorties",
     "remove stops",
     "open run of stops",
+    "exchange stretches",
 )
 (
     REMOVE_STRINGS,
@@ -77,10 +79,10 @@ OPERATORS = (
     RECUT_SORTIES,
     REMOVE_STOPS,
     OPEN_RUN_OF_STOPS,
+    EXCHANGE_STRETCHES,
 ) = range(len(OPERATORS))
 OPERATOR_COUNT = len(OPERATORS)
 _TOUR_SAVING = 20  # the most that a whole tour is taken to cost, in multiples of the mean cost per customer
-GAIN = 1e-9  # anything smaller is rounding
 
 
 @compiled
@@ -132,6 +134,8 @@ def ruin(s: State, operator: int, customer: int) -> None:
         recut_sorties(s, customer)
     elif operator == REMOVE_STOPS:
         remove_stops(s, customer)
+    elif operator == EXCHANGE_STRETCHES:
+        exchange_stretches(s, customer)
     else:
         open_run_of_stops(s, customer)
 
@@ -166,8 +170,8 @@ def propose(s: State, operator: int, ceiling: float) -> None:
     if operator <= MOVE_SORTIE_END and uniform(s) < 0.5:  # a stop that stays is free to use, which favours it
         drop_idle_stops(s)
     shortcuts = s.shortcuts and uniform(s) < 0.1
-    if shortcuts or has_idle_stops(s):  # either may yet lower the cost, by a whole tour at most
-        ceiling += any_truck(s).fixed_cost + _TOUR_SAVING * s.scale
+    if shortcuts or has_idle_stops(s):  # either may yet lower the cost, but seldom by a whole tour
+        ceiling += any_truck(s).fixed_cost + _TOUR_SAVING * s.scale * uniform(s) ** 2
     if s.fixed_costs:
         opening = operator in (OPEN_SITE, OPEN_HUB, SWAP_HUB, CLOSE_HUB)
         s.free_openings = 1 + skewed(s, 4) if uniform(s) < (0.8 if opening else 0.1) else 0

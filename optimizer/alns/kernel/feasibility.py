@@ -17,12 +17,12 @@ from optimizer.alns.kernel.edits import (
     set_drop,
     take_out,
     tour_of,
-    visits_left,
 )
 from optimizer.alns.kernel.journal import touch
 from optimizer.alns.kernel.legs import km
 from optimizer.alns.kernel.openings import time_tour_among_zones
 from optimizer.alns.kernel.rng import below
+from optimizer.alns.kernel.room import visits_left
 from optimizer.alns.kernel.shifts import time_hub
 from optimizer.alns.kernel.state import FREE, HUB_TRIP, NONE, TOUR, Route, State, is_customer, vehicle_of
 from optimizer.alns.kernel.timing import OVERLOADED, price_untimed_tour, time_trip

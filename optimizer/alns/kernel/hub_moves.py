@@ -8,8 +8,6 @@ from optimizer.alns.kernel.edits import (
     drop_stop,
     drop_trip,
     enter_shift,
-    has_spare_robot,
-    hub_can_hold,
     hub_of,
     leave_shift,
     move,
@@ -21,11 +19,11 @@ from optimizer.alns.kernel.edits import (
     slot_before,
     stop_load,
     supply_trip,
-    visits_left,
 )
 from optimizer.alns.kernel.feasibility import retime
 from optimizer.alns.kernel.removal import pass_on_orders, removal_size, remove_strings, route_near, stop_near
 from optimizer.alns.kernel.rng import below, uniform
+from optimizer.alns.kernel.room import has_spare_robot, hub_can_hold, visits_left
 from optimizer.alns.kernel.route_times import whole_trip
 from optimizer.alns.kernel.shifts import earliest_start, find_slot, move_to_other_shift, shift_head, with_rest
 from optimizer.alns.kernel.site_moves import open_stop, price_of_delay, promising_leg, site_near

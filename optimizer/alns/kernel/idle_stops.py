@@ -1,11 +1,12 @@
 """Stops at which nothing happens. They are dropped, unless the way by them is shorter than the direct one."""
 
-from optimizer.alns.kernel.edits import drop_stop, has_spare_rows, new_stop, visits_left
+from optimizer.alns.kernel.edits import drop_stop, has_spare_rows, new_stop
 from optimizer.alns.kernel.feasibility import retime
 from optimizer.alns.kernel.legs import detour_km, hours, km
 from optimizer.alns.kernel.openings import is_needed_among_zones
 from optimizer.alns.kernel.pins import is_pinned
 from optimizer.alns.kernel.rng import below
+from optimizer.alns.kernel.room import visits_left
 from optimizer.alns.kernel.state import DEPOT, NONE, TOUR, Node, Route, State, Vehicle, is_customer, vehicle_of
 from optimizer.primitives.native import compiled, inlined
 

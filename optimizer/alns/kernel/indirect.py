@@ -1,20 +1,11 @@
 """An operator for travel in which a detour can be shorter, so that some stops and customers pay only together."""
 
-from optimizer.alns.kernel.edits import (
-    attach_hub_trip,
-    attach_sortie,
-    has_spare_robot,
-    move,
-    new_stop,
-    new_tour,
-    new_trip,
-    supply_trip,
-    visits_left,
-)
+from optimizer.alns.kernel.edits import attach_hub_trip, attach_sortie, move, new_stop, new_tour, new_trip, supply_trip
 from optimizer.alns.kernel.feasibility import retime
 from optimizer.alns.kernel.legs import km
 from optimizer.alns.kernel.removal import removal_size, remove_strings, truck_stop_of
 from optimizer.alns.kernel.rng import below, uniform
+from optimizer.alns.kernel.room import has_spare_robot, visits_left
 from optimizer.alns.kernel.site_moves import site_near
 from optimizer.alns.kernel.state import HUB_TRIP, NEW_ROBOT, NONE, UNSERVED, Route, State, is_site, vehicle_of
 from optimizer.primitives.native import compiled, inlined

@@ -3,9 +3,7 @@
 from optimizer.alns.kernel.edits import (
     attach_hub_trip,
     attach_sortie,
-    can_carry,
     has_spare_rows,
-    hub_can_send,
     move,
     new_stop,
     new_tour,
@@ -14,7 +12,7 @@ from optimizer.alns.kernel.edits import (
     tour_of,
 )
 from optimizer.alns.kernel.feasibility import retime
-from optimizer.alns.kernel.legs import km
+from optimizer.alns.kernel.legs import cost_of_km, km
 from optimizer.alns.kernel.openings import price_in_first_openings, price_in_later_openings
 from optimizer.alns.kernel.pricing import (
     AFTER,
@@ -31,6 +29,7 @@ from optimizer.alns.kernel.pricing import (
     price_truck,
 )
 from optimizer.alns.kernel.rng import below, uniform
+from optimizer.alns.kernel.room import can_carry, hub_can_send
 from optimizer.alns.kernel.state import (
     HUB_TRIP,
     NEW_TOUR,
@@ -56,6 +55,7 @@ _RETRIES = 4  # customers left out by earlier iterations who are tried again in 
 # Prices, in multiples of the mean cost per customer. New stops and sorties are slow to price and seldom beat a cheap
 # position, so then they are tried only now and then. Where a position may be dear, all the customer's sites are tried.
 _CHEAP_FOR_SORTIES, _CHEAP_FOR_STOPS, _DEAR = 0.8, 1.5, 8
+_LEAST_PRICE = 0.08  # each customer still to be placed is taken to cost up to this much
 _NOW_AND_THEN, _SELDOM = 0.06, 0.01  # chances
 
 
@@ -188,7 +188,7 @@ def try_site_pairs(s: State, customer: int) -> None:
 def _find_place_beside_neighbours(s: State, customer: int) -> None:
     """For trucks alone: before and after the nearest customers whose tours have room, and at those tours' ends."""
     truck, load, found = any_truck(s), s.places[customer].load, 0
-    rate = truck.km_rate + truck.hour_rate * truck.pace
+    rate = cost_of_km(truck)
     for position in range(1, s.neighbour_count):
         neighbour = s.neighbours[customer * s.neighbour_count + position]
         node = s.nodes[neighbour]
@@ -301,14 +301,15 @@ def insert(s: State, customer: int) -> None:
 
 @compiled
 def repair(s: State, ceiling: float) -> None:
-    """Gives up as soon as the cost, with the charge for the unserved, cannot stay below `ceiling`."""
+    """Gives up as soon as the cost, with the charge for the unserved, can hardly stay below `ceiling`."""
     _gather(s)
     _sort_batch(s)
     s.delay_share = uniform(s) if any_robot(s).hour_rate > 0 else 0.0
+    least = 0.0 if s.untimed else _LEAST_PRICE * s.scale * uniform(s)
     for position in range(s.batch_count):
         given_up = s.routes[UNSERVED].size - (s.batch_count - position)
         s.price_limit = min(s.unserved_price, ceiling - s.totals[0].cost - s.unserved_price * given_up)
-        if s.price_limit < 0:
+        if s.price_limit < least * (s.batch_count - position):
             break
         insert(s, s.batch[position])
     s.price_limit = s.penalty

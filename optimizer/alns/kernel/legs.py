@@ -80,6 +80,12 @@ def _measured_hours(vehicle: Vehicle, origin: int, destination: int) -> float:
 
 
 @inlined
+def cost_of_km(vehicle: Vehicle) -> float:
+    """With the driver's pay. Only an estimate where the hours have a table of their own."""
+    return vehicle.km_rate + vehicle.hour_rate * vehicle.pace
+
+
+@inlined
 def detour_km(vehicle: Vehicle, before: Node, place: int, after: Node) -> float:
     """What it adds to the leg between two neighbouring nodes to pass by the place."""
     return km_to(vehicle, place, before.place) + km(vehicle, place, after.place) - before.km

@@ -9,11 +9,9 @@ from math import inf
 from optimizer.alns.kernel.legs import PAST_CLOSING, PRICED, arrival, cheaper_path_saving
 from optimizer.alns.kernel.pins import close_the_past, release_broken_pins
 from optimizer.alns.kernel.rng import below, uniform
-from optimizer.alns.kernel.state import NONE, Node, Route, State, vehicle_of
+from optimizer.alns.kernel.state import GAIN, NONE, Node, Route, State, vehicle_of
 from optimizer.alns.kernel.timing import time_tour
 from optimizer.primitives.native import compiled, inlined
-
-_GAIN = 1e-9
 
 
 @inlined
@@ -37,7 +35,7 @@ def _time_in_first_openings(s: State, number: int) -> int:
         fault = time_tour(s, number)
         if not s.zoned:
             return fault
-        if waiting != NONE and (fault != NONE or tour.cost > cost - _GAIN):
+        if waiting != NONE and (fault != NONE or tour.cost > cost - GAIN):
             s.choices[waiting].not_before, waiting, cost = -inf, NONE, -inf  # that wait did not pay: try no more
         elif fault != NONE:
             first_fault = fault if first_fault == NONE else first_fault
@@ -62,7 +60,7 @@ def _forget_choices(s: State, tour: Route) -> None:
 @compiled
 def _wait_for_shorter_path(s: State, tour: Route) -> int:
     """Holds the truck on the leg where that promises the largest saving. Returns the node that it leads to, or NONE."""
-    node, chosen, largest, depart = tour.first, NONE, _GAIN, 0.0
+    node, chosen, largest, depart = tour.first, NONE, GAIN, 0.0
     while node != tour.last:
         before = s.nodes[node]
         here = s.nodes[before.next]
@@ -102,7 +100,7 @@ def is_needed_among_zones(s: State, tour: Route, stop: Node) -> bool:
     elif below(s, 2):  # waiting further on may or may not absorb the time saved
         delay = max(0.0, delay)
     longer = s.choices[PRICED].km - before.km - stop.km
-    return longer * truck.km_rate + delay * truck.hour_rate > s.places[stop.place].visit_cost + _GAIN
+    return longer * truck.km_rate + delay * truck.hour_rate > s.places[stop.place].visit_cost + GAIN
 
 
 @compiled

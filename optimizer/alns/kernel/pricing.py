@@ -2,17 +2,17 @@
 
 from math import inf
 
-from optimizer.alns.kernel.edits import (
+from optimizer.alns.kernel.edits import hub_of
+from optimizer.alns.kernel.legs import arrival, detour_km, hours, hours_to, km, km_to
+from optimizer.alns.kernel.rng import uniform
+from optimizer.alns.kernel.room import (
     can_carry,
     can_supply_trip,
     has_spare_robot,
     hub_can_hold,
     hub_can_send,
-    hub_of,
     visits_left,
 )
-from optimizer.alns.kernel.legs import arrival, detour_km, hours, hours_to, km, km_to
-from optimizer.alns.kernel.rng import uniform
 from optimizer.alns.kernel.route_times import (
     after_recovery,
     onward,

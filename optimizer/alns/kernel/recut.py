@@ -13,7 +13,6 @@ from math import inf
 
 from optimizer.alns.kernel.edits import (
     attach_sortie,
-    can_carry,
     drop_stop,
     drop_trip,
     launch_count,
@@ -26,6 +25,7 @@ from optimizer.alns.kernel.edits import (
 from optimizer.alns.kernel.feasibility import revalidate_stops
 from optimizer.alns.kernel.legs import hours, km, km_to
 from optimizer.alns.kernel.rng import below, skewed, uniform
+from optimizer.alns.kernel.room import can_carry
 from optimizer.alns.kernel.route_times import robot_visit, truck_visit
 from optimizer.alns.kernel.site_moves import site_near
 from optimizer.alns.kernel.state import (

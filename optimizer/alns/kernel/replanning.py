@@ -6,7 +6,7 @@ window is opened up only while no place is found within it, and the lateness is 
 
 from math import inf, log
 
-from optimizer.alns.kernel.annealing import GAIN, begin_iteration, centre, pick_operator, ruin
+from optimizer.alns.kernel.annealing import begin_iteration, centre, pick_operator, ruin
 from optimizer.alns.kernel.edits import move, next_in_shift, note_change
 from optimizer.alns.kernel.feasibility import retime
 from optimizer.alns.kernel.hub_moves import keep_to_robot_limits
@@ -16,7 +16,19 @@ from optimizer.alns.kernel.journal import restore, save
 from optimizer.alns.kernel.rng import uniform
 from optimizer.alns.kernel.route_times import whole_trip
 from optimizer.alns.kernel.shifts import goods_ready, with_rest
-from optimizer.alns.kernel.state import BEST, HUB_TRIP, NONE, STEP, TOUR, TRUCK, UNSERVED, State, any_robot, is_customer
+from optimizer.alns.kernel.state import (
+    BEST,
+    GAIN,
+    HUB_TRIP,
+    NONE,
+    STEP,
+    TOUR,
+    TRUCK,
+    UNSERVED,
+    State,
+    any_robot,
+    is_customer,
+)
 from optimizer.primitives.native import compiled, inlined
 from optimizer.primitives.segment import end_time
 

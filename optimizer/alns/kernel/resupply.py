@@ -5,21 +5,13 @@ Meanwhile the goods of such a trip come from `s.no_stop`, which is in no tour.
 
 from math import inf
 
-from optimizer.alns.kernel.edits import (
-    can_supply_trip,
-    drop_stop,
-    drop_trip,
-    has_spare_rows,
-    hub_of,
-    new_stop,
-    new_tour,
-    supply_trip,
-)
+from optimizer.alns.kernel.edits import drop_stop, drop_trip, has_spare_rows, hub_of, new_stop, new_tour, supply_trip
 from optimizer.alns.kernel.feasibility import retime
 from optimizer.alns.kernel.insertion import add_all_tours, add_new_tour, forget_tours
 from optimizer.alns.kernel.pricing import price_new_supply
 from optimizer.alns.kernel.removal import pass_on_orders, truck_stop_of
 from optimizer.alns.kernel.rng import below, skewed, uniform
+from optimizer.alns.kernel.room import can_supply_trip
 from optimizer.alns.kernel.shifts import released
 from optimizer.alns.kernel.state import DEPOT, HUB_TRIP, NEW_TOUR, NONE, State, is_site
 from optimizer.primitives.load import Load, fits, no_load, plus

@@ -7,8 +7,6 @@ latest start, and so each drop a deadline that its tour must keep. Only pricing 
 from math import inf
 
 from optimizer.alns.kernel.edits import (
-    can_carry,
-    can_supply_trip,
     enter_shift,
     hub_of,
     leave_shift,
@@ -20,6 +18,7 @@ from optimizer.alns.kernel.edits import (
 )
 from optimizer.alns.kernel.journal import touch, touch_route
 from optimizer.alns.kernel.rng import below, uniform
+from optimizer.alns.kernel.room import can_carry, can_supply_trip
 from optimizer.alns.kernel.route_times import first_late, whole_trip
 from optimizer.alns.kernel.state import NO_SLOT, NONE, Route, State, Vehicle, vehicle_of
 from optimizer.primitives.load import Load, fits, no_load, plus, same

@@ -12,7 +12,6 @@ from optimizer.alns.kernel.edits import (
     new_trip,
     stop_load,
     take_out,
-    visits_left,
 )
 from optimizer.alns.kernel.feasibility import retime, revalidate_stops
 from optimizer.alns.kernel.insertion import add_all_tours, add_new_tour, forget_tours
@@ -27,6 +26,7 @@ from optimizer.alns.kernel.removal import (
     stop_near,
 )
 from optimizer.alns.kernel.rng import below, skewed, uniform
+from optimizer.alns.kernel.room import visits_left
 from optimizer.alns.kernel.route_times import up_to
 from optimizer.alns.kernel.state import (
     DEPOT,

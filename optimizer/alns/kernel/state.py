@@ -19,6 +19,7 @@ NONE = -1
 DEPOT = 0
 ROW_BYTES = 128
 SLACK = 0.999e-6  # just inside the audit's tolerance, which sums the same times in another order
+GAIN = 1e-9  # any smaller saving is rounding
 
 FREE, WAITING, TOUR, SORTIE, HUB_TRIP = range(5)  # kinds of route
 UNSERVED = 0  # the WAITING route, which holds the customers who are in no other
@@ -170,6 +171,12 @@ CUT_LABEL = Struct(
     }
 )
 
+JUNCTIONS = 40  # the shortest between two tours, which are kept: see `stretches.py`
+JUNCTION = Struct({"km": FLOAT, "one": SHORT, "other": SHORT})  # what it adds, and the two legs that it cuts
+LISTED_STOP = Struct(
+    {"node": SHORT, "place": SHORT, "km": FLOAT, "filled": FLOAT}  # the leg after it; the capacity's share up to it
+)
+
 OPERATOR = Struct(
     {
         "weight": FLOAT,
@@ -265,7 +272,7 @@ _PROBLEM = {
     "near_sites": Pointer(SHORT),
     "customers": Pointer(SHORT),  # those that are not known to be impossible
     **dict.fromkeys(["place_count", "first_customer", "customer_count", "neighbour_count"], INT),
-    **dict.fromkeys(["fleet", "hub_robots", "onboard", "shortcuts"], INT),
+    **dict.fromkeys(["fleet", "hub_robots", "onboard", "shortcuts", "symmetric"], INT),
     "shift_length": INT,  # the most trips of one hub robot
     "pooling": INT,
     "has_windows": INT,
@@ -306,6 +313,8 @@ _SCRATCH = {
     # By node, for the tour last scheduled.
     **dict.fromkeys(["latest", "no_wait", "departs", "holds"], Pointer(FLOAT)),
     "sortie_hours": FLOAT,
+    "listed": Pointer(LISTED_STOP),
+    "junctions": Pointer(JUNCTION),
     "cuts": Pointer(CUT_LABEL),
     **dict.fromkeys(["order", "old_sites"], Pointer(SHORT)),  # of a stretch; by customer, two sites visited after it
     **dict.fromkeys(["stretch_cost", "time_price"], FLOAT),

@@ -5,10 +5,8 @@ from optimizer.alns.kernel.edits import hub_of, move, supply_trip
 from optimizer.alns.kernel.feasibility import retime
 from optimizer.alns.kernel.idle_stops import drop_idle_stops
 from optimizer.alns.kernel.journal import restore, save, value
-from optimizer.alns.kernel.state import HUB_TRIP, NONE, STEP, TOUR, UNSERVED, State, is_customer
+from optimizer.alns.kernel.state import GAIN, HUB_TRIP, NONE, STEP, TOUR, UNSERVED, State, is_customer
 from optimizer.primitives.native import compiled, inlined
-
-_SAME_COST = 1e-9
 
 
 @compiled
@@ -81,7 +79,7 @@ def _try_move(s: State, customer: int, after: int) -> bool:
 @compiled
 def _keep_if_free(s: State) -> bool:
     retime(s)
-    if value(s) > s.copies[STEP].value + _SAME_COST:
+    if value(s) > s.copies[STEP].value + GAIN:
         restore(s, STEP)
         return False
     save(s, STEP)

@@ -25,11 +25,11 @@ from optimizer.alns.kernel.edits import (
     new_trip,
     set_drop,
     slot_after,
-    visits_left,
 )
 from optimizer.alns.kernel.feasibility import retime
 from optimizer.alns.kernel.hub_moves import keep_to_robot_limits
 from optimizer.alns.kernel.journal import touch_route
+from optimizer.alns.kernel.room import visits_left
 from optimizer.alns.kernel.route_times import strict, whole_trip
 from optimizer.alns.kernel.schedule import drive_again, has_paid_sorties
 from optimizer.alns.kernel.shifts import earliest_start

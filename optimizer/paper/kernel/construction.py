@@ -2,10 +2,11 @@
 
 from math import inf
 
-from optimizer.alns.kernel.edits import can_carry, tour_of
+from optimizer.alns.kernel.edits import tour_of
 from optimizer.alns.kernel.idle_stops import drop_idle_stops
 from optimizer.alns.kernel.legs import first_open, hours, km
 from optimizer.alns.kernel.pricing import HUB_TRIP_FROM_NEW_STOP, SORTIE_BETWEEN_NEW_STOPS, drive_to, price_trip
+from optimizer.alns.kernel.room import can_carry
 from optimizer.alns.kernel.state import NEW_TOUR, NONE, TOUR, UNSERVED, Node, State, any_robot, robot_of, vehicle_of
 from optimizer.paper.kernel.work import (
     Work,

@@ -2,7 +2,6 @@
 
 from math import inf
 
-from optimizer.alns.kernel.annealing import GAIN
 from optimizer.alns.kernel.edits import move
 from optimizer.alns.kernel.feasibility import retime
 from optimizer.alns.kernel.idle_stops import drop_idle_stops
@@ -10,7 +9,7 @@ from optimizer.alns.kernel.insertion import insert
 from optimizer.alns.kernel.legs import km
 from optimizer.alns.kernel.pricing import price_trip, price_truck
 from optimizer.alns.kernel.rng import below, uniform
-from optimizer.alns.kernel.state import HUB_TRIP, NEW_TOUR, NONE, TOUR, UNSERVED, Route, State, vehicle_of
+from optimizer.alns.kernel.state import GAIN, HUB_TRIP, NEW_TOUR, NONE, TOUR, UNSERVED, Route, State, vehicle_of
 from optimizer.paper.kernel.work import (
     Work,
     choose_after,

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Annotated, Any
 
-from optimizer.alns.kernel.edits import has_spare_rows, hub_can_send
+from optimizer.alns.kernel.edits import has_spare_rows
 from optimizer.alns.kernel.insertion import add_all_tours, add_new_tour, add_tour, forget_tours, take_place
 from optimizer.alns.kernel.legs import detour_km
 from optimizer.alns.kernel.pricing import (
@@ -17,6 +17,7 @@ from optimizer.alns.kernel.pricing import (
     truck_insertion_pay,
 )
 from optimizer.alns.kernel.rng import below
+from optimizer.alns.kernel.room import hub_can_send
 from optimizer.alns.kernel.state import COPY, NODE, NONE, TOUR, UNSERVED, Node, Route, State, is_customer, vehicle_of
 from optimizer.primitives.load import Load
 from optimizer.primitives.native import BITS, FLOAT, INT, SHORT, Pointer, Struct, compiled, inlined

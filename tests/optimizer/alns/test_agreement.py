@@ -51,7 +51,7 @@ def test_the_search_and_the_replay_give_one_cost(seed, customers, hubs, parking)
     assert all(entry.reason for entry in plan.unserved)
 
 
-@pytest.mark.parametrize("operator", OPERATORS)
+@pytest.mark.parametrize("operator", [name for name in OPERATORS if name != "exchange stretches"])  # untimed tours only
 def test_every_candidate_is_sound_and_a_rejected_one_leaves_no_trace(operator):
     changed = 0
     for seed in range(6):

@@ -1,21 +1,23 @@
-"""Untimed tours, savings, districts, and the operators that one insertion at a time cannot replace."""
+"""Untimed tours, savings, stages, districts, and the operators that one insertion at a time cannot replace."""
 
 import math
 import random
-from itertools import pairwise, permutations, product
+from itertools import combinations_with_replacement, pairwise, permutations, product
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import htrd_sim as htrd
-from optimizer.alns import districts, population, search
-from optimizer.alns.encoding import decode
+from optimizer.alns import districts, population, search, stages
+from optimizer.alns.encoding import decode, encode
+from optimizer.alns.finishing import plan_of
 from optimizer.alns.problem import Problem
+from optimizer.alns.run import Run
 from optimizer.alns.savings import savings_plan
 from tests.htrd_sim.audit.plain_checker import fleet_scenario
-from tests.optimizer.alns.test_agreement import assert_sound
-from tests.small_days import at, day
+from tests.optimizer.alns.test_agreement import assert_sound, engine_for
+from tests.small_days import at, day, plan
 
 seeds = st.integers(0, 10**6)
 
@@ -60,14 +62,17 @@ def test_a_large_fixed_cost_does_not_blunt_the_search():
 @pytest.fixture
 def small_districts(monkeypatch):
     monkeypatch.setattr(population, "_LARGE", 1)
-    monkeypatch.setattr(districts, "DISTRICT_SIZE", 8)
+    monkeypatch.setattr(districts, "_LARGEST", 8)
+    monkeypatch.setattr(districts, "_FEWEST_TOURS", 1)
+    monkeypatch.setattr(stages, "_LEAST_ADDED", 10)
 
 
 @settings(max_examples=15)
-@given(seeds)
-def test_districts_keep_the_limits_that_they_share(small_districts, seed):
+@given(seeds, st.sampled_from([1, 75]), st.integers(1, 3))
+def test_districts_keep_the_limits_that_they_share(small_districts, monkeypatch, seed, staged_from, workers):
+    monkeypatch.setattr(population, "_FEWEST_FOR_STAGES", staged_from)
     scenario = fleet_scenario(seed, customers=30, hubs=3, parking=2)
-    plan = search(scenario, iterations=400, seed=seed, workers=2).plan
+    plan = search(scenario, iterations=400, seed=seed, workers=workers).plan
     result = assert_sound(scenario, plan)
     assert {entry.customer for entry in plan.unserved} == {violation.where for violation in result.violations}
 
@@ -78,6 +83,73 @@ def test_workers_that_share_a_plan_repeat_it_and_add_up(monkeypatch):
     one, two, again = (search(scenario, iterations=4000, workers=workers) for workers in (1, 2, 2))
     assert (two.plan, two.iterations) == (again.plan, 8000)
     assert two.plan.cost < one.plan.cost
+
+
+def test_the_far_and_urgent_come_first():
+    # At 25 km/h and in a day of 8 h, the weights are 1 x 9.3, 0.4 x 9.3, 1 x 1.53 and 0.4 x 1.5.
+    customers = [at("near", 10), at("far", 25), at("urgent", 10, window=(0, 0.4)), at("both", 25, window=(0, 1))]
+    problem = Problem(day(*customers, truck={"speed": 25}, horizon=(0, 8)))
+    assert [problem.ids[place] for place in stages._hardest_first(problem)] == ["both", "urgent", "far", "near"]
+
+
+def test_stages_save_trucks_where_far_customers_are_soon_due(monkeypatch):
+    city = htrd.generate("lsr", customers=500, seed=2)
+    scenario = city.replace(depot=city.depot.replace(x=-12, y=10))
+    staged = search(scenario, iterations=12_000)
+    monkeypatch.setattr(population, "_FEWEST_FOR_STAGES", 501)
+    assert staged.plan.cost < 0.99 * search(scenario, iterations=12_000).plan.cost
+    assert staged.convergence[-1]["best"] == pytest.approx(staged.plan.cost)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_stages_that_are_cut_short_still_serve_everyone_and_report_whole_plans(monkeypatch, workers):
+    monkeypatch.setattr(population, "_LARGE", 1)
+    scenario, advance = htrd.generate("lsr", seed=1), Run.advance
+
+    def halting(run, engine, iterations):
+        advance(run, engine, iterations)
+        if run.iterations >= 2000:
+            run.budget.halt.set()
+
+    monkeypatch.setattr(Run, "advance", halting)
+    outcome = search(scenario, iterations=10_000, workers=workers)
+    assert outcome.iterations < 5000 * workers and assert_sound(scenario, outcome.plan).feasible
+    assert min(row["best"] for row in outcome.convergence) == pytest.approx(outcome.plan.cost)
+
+
+def shortest_exchange(points, one, other, room):
+    """By brute force: the least km after swapping any two stretches, with the second tour either way round."""
+
+    def km(tour):
+        return sum(math.dist(points[a], points[b]) for a, b in pairwise(["D", *tour, "D"]))
+
+    return min(
+        km(first) + km(second)
+        for turned in (other, other[::-1])
+        for a, b in combinations_with_replacement(range(len(one) + 1), 2)
+        for c, d in combinations_with_replacement(range(len(other) + 1), 2)
+        for first, second in [(one[:a] + turned[c:d] + one[b:], turned[:c] + one[a:b] + turned[d:])]
+        if max(len(first), len(second)) <= room and 2 <= b - a + d - c <= len(one) + len(other) - 2
+    )
+
+
+@settings(max_examples=8)
+@given(seeds, st.integers(4, 5))
+def test_exchanging_stretches_finds_the_best_exchange_of_two_short_tours(seed, room):
+    rng, names = random.Random(seed), list("ABCEFGHI")
+    points = {"D": (0, 0)} | {name: (rng.uniform(-5, 5), rng.uniform(-5, 5)) for name in names}
+    truck = {"capacity": room, "cost_per_km": 1, "cost_per_hour": 0}
+    scenario = day(*(at(n, *points[n], demand=1) for n in names), truck=truck, travel={"metric": "euclidean"})
+    engine, costs = engine_for(problem := Problem(scenario), seed), []
+    engine.load(encode(problem, plan(names[:4], names[4:])))
+    for _ in range(60):
+        before = engine.tours()
+        engine.propose("exchange stretches")
+        if engine.tours() != before:
+            costs.append(engine.cost)
+            assert_sound(scenario, plan_of(problem, engine.tours(), engine.cost))
+        engine.reject()
+    assert min(costs) == pytest.approx(shortest_exchange(points, names[:4], names[4:], room))
 
 
 def truck_and_drone(points):
