@@ -9,7 +9,7 @@ import pytest
 
 import htrd_sim as htrd
 from docs.tools import reference
-from docs.tools.examples import follow
+from docs.tools.following import follow
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"

@@ -9,7 +9,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from examples import ROOT, follow
+from following import ROOT, follow
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
