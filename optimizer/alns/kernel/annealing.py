@@ -82,6 +82,7 @@ OPERATORS = (
     EXCHANGE_STRETCHES,
 ) = range(len(OPERATORS))
 OPERATOR_COUNT = len(OPERATORS)
+_SWEEP = 128  # customers
 _TOUR_SAVING = 20  # the most that a whole tour is taken to cost, in multiples of the mean cost per customer
 
 
@@ -149,6 +150,9 @@ def centre(s: State) -> int:
         for _ in range(below(s, waiting.size)):
             node = s.nodes[node].next
         return node
+    if s.customer_count > 4 * _SWEEP:
+        # Customers are listed in spatial order, so a window that moves through them stays in the processor's cache.
+        return s.customers[(s.iterations + below(s, _SWEEP)) % s.customer_count]
     return s.customers[below(s, s.customer_count)]
 
 
