@@ -1,5 +1,7 @@
 """A first plan for trucks alone, by the savings of Clarke and Wright (1964) between neighbouring customers."""
 
+import math
+
 import numpy as np
 
 from optimizer.alns.engine import Tours
@@ -50,6 +52,12 @@ def savings_plan(problem: Problem) -> Tours:
         head.load, head.hours = load, hours
         del ends[one], ends[other]
         ends[head.customers[0]] = ends[head.customers[-1]] = head
-    chains = sorted(dict.fromkeys(ends.values()), key=lambda chain: -len(chain.customers))  # the fleet may be too small
+    # The annealing adds a tour far more easily than it saves one, so only the fewest that can hold the goods are kept.
+    chains = sorted(
+        dict.fromkeys(ends.values()), key=lambda chain: (-share(chain.load, capacity), -len(chain.customers))
+    )
+    chains = chains[
+        : max(math.ceil(share(total, capacity)), math.ceil(sum(c.hours for c in chains) / (end - start)), 1)
+    ]
     tours = [[TOUR_MARK, *(token for one in chain.customers for token in (STOP_MARK, one))] for chain in chains]
     return Tours([token for tour in tours for token in tour], [start] * len(tours))
