@@ -1,6 +1,6 @@
 """The search on thousands of customers, and on chains of sorties. Prints Markdown tables (Unix only).
 
-    python benchmarks/city.py DATA [trucks] [robots] [largest] [workers] [tspd] [recut]
+    python benchmarks/city.py DATA [trucks] [robots] [largest] [work] [workers] [tspd] [recut]
 
 Each run has one core unless it says otherwise, and its time includes the set-up. Every cost is the audit's.
 """
@@ -68,6 +68,26 @@ def largest(_):
         del result
 
 
+def work(data):
+    """Budgets in iterations, which give the same plans on any machine."""
+    heading("instance", "iterations", "cost, seed 1", "seed 2", "gap %", "s")
+    leuven = htrd.read_scenario(data / "cvrp/Leuven2.vrp", rounding="round")
+    best = htrd.read_plan(data / "cvrp/Leuven2.sol", leuven).cost
+    city = htrd.read_scenario(data / "cases/xsr2000-1.json")
+    for name, scenario, iterations in (
+        ("Leuven2", leuven, 2_000_000),
+        ("xsr2000-1", city, 300_000),
+        ("xsr2000-1", city, 1_800_000),
+        ("lsr, 10,000", htrd.generate("lsr", customers=10_000, seed=101), 1_800_000),
+    ):
+        results = [htrd.solve(scenario, iterations=iterations, seed=seed, workers=1) for seed in SEEDS]
+        if any(result.status == "incomplete" or result.notes for result in results):
+            raise RuntimeError(f"{name}: someone is left out")
+        gaps = ", ".join(f"{100 * (result.cost / best - 1):.2f}" for result in results if scenario is leuven)
+        costs = (f"{result.cost:,.0f}" for result in results)
+        row(name, f"{iterations:,}", *costs, gaps, f"{fmean(result.seconds for result in results):.0f}")
+
+
 def workers(data):
     heading("xsr2000-1", "mean cost of four seeds", "iterations/s")
     scenario = htrd.read_scenario(data / "cases/xsr2000-1.json")
@@ -114,7 +134,7 @@ def recut(_):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (largest, trucks, robots, workers, tspd, recut)}
+    parts = {part.__name__: part for part in (largest, trucks, robots, work, workers, tspd, recut)}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
         sys.exit(__doc__)
     htrd.solve(htrd.generate("ssr"), iterations=1)  # compiles

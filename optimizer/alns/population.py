@@ -73,7 +73,7 @@ def default_search(run: Run) -> None:
 
 
 def _suits_stages(run: Run) -> bool:
-    """A stopping rule needs a whole plan to look at."""
+    """Untimed tours start better from savings, and a stopping rule needs a whole plan to look at."""
     return not run.problem.untimed and len(run.problem.customers) >= _FEWEST_FOR_STAGES and run.on_advance is None
 
 
