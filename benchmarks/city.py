@@ -1,15 +1,15 @@
 """The search on thousands of customers, and on chains of sorties. Prints Markdown tables (Unix only).
 
-    python benchmarks/city.py DATA [trucks] [robots] [largest] [work] [workers] [tspd] [recut]
+    python benchmarks/city.py DATA [trucks] [robots] [largest] [workers] [tspd] [recut]
 
 Each run has one core unless it says otherwise, and its time includes the set-up. Every cost is the audit's.
 """
 
 import resource
-import sys
-from pathlib import Path
 from statistics import fmean
 from unittest import mock
+
+from parts import files, own_case, read, run_parts
 
 import htrd_sim as htrd
 from optimizer.alns import cooling
@@ -42,7 +42,7 @@ def rate(results):
 def trucks(data):
     heading("instance", "customers", "s", "best known", "gap %, seed 1", "seed 2", "iterations/s")
     for name, seconds in (("X-n670-k130", 25), ("Leuven1", 25), ("Leuven2", 30)):
-        scenario = htrd.read_scenario(data / f"cvrp/{name}.vrp", rounding="round")
+        scenario = read(data, f"cvrp/{name}.vrp", rounding="round")
         best = htrd.read_plan(data / f"cvrp/{name}.sol", scenario).cost
         results = [solved(scenario, seconds, seed) for seed in SEEDS]
         gaps = (f"{100 * (result.cost / best - 1):.2f}" for result in results)
@@ -51,7 +51,7 @@ def trucks(data):
 
 def robots(data):
     heading("xsr2000-1", "cost, seed 1", "seed 2", "iterations/s")
-    scenario = htrd.read_scenario(data / "cases/xsr2000-1.json")
+    scenario = own_case(data, "xsr2000-1")
     for seconds in (10, 60):
         results = [solved(scenario, seconds, seed) for seed in SEEDS]
         row(f"{seconds} s", *(f"{result.cost:,.0f}" for result in results), rate(results))
@@ -68,30 +68,10 @@ def largest(_):
         del result
 
 
-def work(data):
-    """Budgets in iterations, which give the same plans on any machine."""
-    heading("instance", "iterations", "cost, seed 1", "seed 2", "gap %", "s")
-    leuven = htrd.read_scenario(data / "cvrp/Leuven2.vrp", rounding="round")
-    best = htrd.read_plan(data / "cvrp/Leuven2.sol", leuven).cost
-    city = htrd.read_scenario(data / "cases/xsr2000-1.json")
-    for name, scenario, iterations in (
-        ("Leuven2", leuven, 2_000_000),
-        ("xsr2000-1", city, 300_000),
-        ("xsr2000-1", city, 1_800_000),
-        ("lsr, 10,000", htrd.generate("lsr", customers=10_000, seed=101), 1_800_000),
-    ):
-        results = [htrd.solve(scenario, iterations=iterations, seed=seed, workers=1) for seed in SEEDS]
-        if any(result.status == "incomplete" or result.notes for result in results):
-            raise RuntimeError(f"{name}: someone is left out")
-        gaps = ", ".join(f"{100 * (result.cost / best - 1):.2f}" for result in results if scenario is leuven)
-        costs = (f"{result.cost:,.0f}" for result in results)
-        row(name, f"{iterations:,}", *costs, gaps, f"{fmean(result.seconds for result in results):.0f}")
-
-
 def workers(data):
-    heading("xsr2000-1", "mean cost of four seeds", "iterations/s")
-    scenario = htrd.read_scenario(data / "cases/xsr2000-1.json")
-    pairs = [(solved(scenario, 20, seed), solved(scenario, 12, seed, workers=2)) for seed in range(1, 5)]
+    heading("xsr2000-1", "mean cost of six seeds", "iterations/s")
+    scenario = own_case(data, "xsr2000-1")
+    pairs = [(solved(scenario, 20, seed), solved(scenario, 12, seed, workers=2)) for seed in range(1, 7)]
     for name, results in zip(("one worker, 20 s", "two workers, 12 s"), zip(*pairs, strict=True), strict=True):
         row(name, f"{fmean(result.cost for result in results):,.0f}", rate(results))
 
@@ -99,7 +79,7 @@ def workers(data):
 def tspd(data):
     heading("TSP-D, ten files each", "s", "reference", "mean, seed 1", "seed 2", "gap %", "optimal")
     for nodes, seconds in ((17, 2), (100, 10)):
-        paths = sorted(data.glob(f"tsp-d/uniform-*-n{nodes}.txt"))
+        paths = files(data, f"tsp-d/uniform-*-n{nodes}.txt")
         scenarios = [htrd.read_scenario(path) for path in paths]
         costs = [[solved(scenario, seconds, seed).cost for scenario in scenarios] for seed in SEEDS]
         reference, optimal = ICP_MEAN, ""
@@ -134,9 +114,4 @@ def recut(_):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (largest, trucks, robots, work, workers, tspd, recut)}
-    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
-        sys.exit(__doc__)
-    htrd.solve(htrd.generate("ssr"), iterations=1)  # compiles
-    for name in sys.argv[2:] or parts:
-        parts[name](Path(sys.argv[1]))
+    run_parts(__doc__, largest, trucks, robots, workers, tspd, recut)

@@ -5,9 +5,9 @@
 `reloads` needs the `benchmark` extra. Every cost is the audit's.
 """
 
-import sys
-from pathlib import Path
 from statistics import fmean
+
+from parts import files, own_case, read, run_parts
 
 import htrd_sim as htrd
 
@@ -35,13 +35,13 @@ def print_costs(title, seconds, cases):
 
 
 def small(data):
-    plans = sorted(data.glob("fleet/*.plan.json"))
+    plans = files(data, "fleet/*.plan.json")
     cases = [(htrd.read_scenario(str(path).replace(".plan.", ".")), htrd.read_plan(path).cost) for path in plans]
     print_costs("8 customers", 2, cases)
 
 
 def pooled(data):
-    cases = [(htrd.read_scenario(data / f"two-echelon/{name}.dat"), cost) for name, cost in POOLED.items()]
+    cases = [(read(data, f"two-echelon/{name}.dat"), cost) for name, cost in POOLED.items()]
     print_costs("pooled 2E-VRP", 5, cases)
 
 
@@ -61,7 +61,7 @@ def reloads(data):
 
     print("\n| 8 robots of capacity 100, 10 s | ours | PyVRP |\n| --- | ---: | ---: |")
     for name in ("R201", "RC208"):
-        scenario = multi_trip(htrd.read_scenario(data / f"vrptw/{name}.txt", rounding="dimacs"))
+        scenario = multi_trip(read(data, f"vrptw/{name}.txt", rounding="dimacs"))
         pairs = [(cost_of(scenario, 10, seed), peer.solve_with_reloads(scenario, 10, seed)) for seed in SEEDS]
         audits = [htrd.audit(scenario, plan) for _, plan in pairs]
         theirs = f"{fmean(audit.cost for audit in audits):.1f}" if all(one.feasible for one in audits) else "infeasible"
@@ -81,15 +81,10 @@ def with_every_rule(scenario):
 def speed(data):
     print("\n| 200 customers, 10 s | iterations/s | with every fleet rule |\n| --- | ---: | ---: |")
     for name in ("lsr200-1", "lsa200-1"):
-        plain = htrd.read_scenario(data / f"cases/{name}.json")
+        plain = own_case(data, name)
         results = [htrd.solve(scenario, seconds=10, workers=1) for scenario in (plain, with_every_rule(plain))]
         print(f"| {name} | " + " | ".join(f"{round(one.iterations / one.seconds, -2):,.0f}" for one in results) + " |")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (small, pooled, reloads, speed)}
-    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
-        sys.exit(__doc__)
-    htrd.solve(htrd.generate("ssr"), iterations=1)  # compiles
-    for name in sys.argv[2:] or parts:
-        parts[name](Path(sys.argv[1]))
+    run_parts(__doc__, small, pooled, reloads, speed)

@@ -12,6 +12,8 @@ from pathlib import Path
 from statistics import median
 from unittest import mock
 
+from parts import own_case, run_parts
+
 import htrd_sim as htrd
 from optimizer.alns import search
 from optimizer.alns.engine import Engine
@@ -25,28 +27,24 @@ def command(*words, cache=None):
 
 
 def startup(data):
-    case, plan = data / "cases/lsr200-1.json", data / "cases/lsr200-1.plan.json"
     print("\n| whole process, 200 customers | s |\n| --- | ---: |")
     with tempfile.TemporaryDirectory() as cache:
-        solve = ("solve", case, "--iterations", "1")
+        case, plan = Path(cache, "scenario.json"), Path(cache, "plan.json")
+        htrd.write_scenario(own_case(data, "lsr200-1"), case)
+        solve = ("solve", case, "--iterations", "1", "-o", plan)
         print(f"| the first `htrd solve --iterations 1`, which compiles | {command(*solve, cache=cache)[0]:.1f} |")
         print(f"| the same again, median of 5 | {median(command(*solve, cache=cache)[0] for _ in range(5)):.2f} |")
-    print(f"| `htrd audit`, median of 5 | {median(command('audit', case, plan)[0] for _ in range(5)):.2f} |")
+        print(f"| `htrd audit`, median of 5 | {median(command('audit', case, plan)[0] for _ in range(5)):.2f} |")
 
 
 def iteration(data):
     print("\n| 10 s | iterations/s | customers removed in each |\n| --- | ---: | ---: |")
     for name in ("msr50-1", "lsr200-1", "xsr2000-1"):
         with mock.patch.object(Engine, "operator_rows", autospec=True, return_value=[]) as ended:
-            rows = search(htrd.read_scenario(data / f"cases/{name}.json"), seconds=10).convergence
+            rows = search(own_case(data, name), seconds=10).convergence
         state, searching = ended.call_args.args[0].state, rows[-1]["seconds"] - rows[0]["seconds"]
         print(f"| {name} | {rows[-1]['iteration'] / searching:,.0f} | {state['removed'] / state['iterations']:.1f} |")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (startup, iteration)}
-    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
-        sys.exit(__doc__)
-    htrd.solve(htrd.generate("ssr"), iterations=1)  # compiles
-    for name in sys.argv[2:] or parts:
-        parts[name](Path(sys.argv[1]))
+    run_parts(__doc__, startup, iteration)

@@ -107,21 +107,24 @@ def print_row(name, costs, gap, spread, rate, peer_gap):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--suites", nargs="+", help="small, medium, large, set2a, cmt, x-solomon (default: all)")
+    parser.add_argument(
+        "--suites", nargs="+", help="small, medium, large, set2a, cmt, x-solomon (default: all there)"
+    )
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--jobs", type=int, default=1, help="runs at once, each on a core of its own")
     options = parser.parse_args()
     known = suites(options.data)
     if not 1 <= options.jobs <= os.cpu_count():
         parser.error(f"--jobs must be from 1 to {os.cpu_count()}, the number of cores")
-    for name in options.suites or known:
-        if name not in known or not known[name].cases or not all(case.path.exists() for case in known[name].cases):
+    present = [name for name, one in known.items() if one.cases and all(case.path.exists() for case in one.cases)]
+    for name in options.suites or present or known:
+        if name not in present:
             parser.error(f"the suite {name!r} is not known, or its files are not in {options.data}")
     cores = multiprocessing.Queue()
     for core in range(options.jobs):
         cores.put(core)
     with multiprocessing.Pool(options.jobs, take_a_core, (cores,)) as pool:
-        for name in options.suites or known:
+        for name in options.suites or present:
             print_suite(name, known[name], options.seeds, pool)
 
 

@@ -88,10 +88,10 @@ def safety():
 def reaction(*paths):
     """Policies beside margins, on the given plans or else on generated scenarios."""
     scenarios = [htrd.read_scenario(path) for path in paths[::2]] or [
-        htrd.generate(family, seed=1) for family in ("msr", "msa")
+        htrd.generate(family, seed=seed) for family in ("msr", "msa") for seed in (1, 2, 3)
     ]
     plans = [htrd.read_plan(path) for path in paths[1::2]] or [
-        htrd.solve(one, seconds=PLANNING_SECONDS, seed=1).plan for one in scenarios
+        htrd.solve(one, iterations=100_000, seed=1, workers=1).plan for one in scenarios
     ]
     print("| days | plan | policy | not on time | stranded robots | cost |\n| --- | --- | --- | ---: | ---: | ---: |")
 
