@@ -71,7 +71,7 @@ class Adapt:
         return taken
 
     def _by_truck(self, situation: Situation, truck: TruckState, name: str, taken: list[Action]) -> Iterator[Action]:
-        served_by, why = situation.place(name).served_by, f"{name} came back, and goes out again"
+        served_by, why = situation.place(name).served_by, f"{name} is left over, and its truck has time for it"
         stops = list(situation.after(*taken)[0][truck.number].stops)
         if served_by != "robot":
             for position in cheapest_positions(situation, stops, name, _MOST_TRIED):
@@ -92,7 +92,7 @@ class Adapt:
                 yield new_tour(truck, [*stops[:position], *sortie, *stops[position:]], why)
 
     def _by_hub(self, situation: Situation, name: str, taken: list[Action]) -> Iterator[Action]:
-        hub, why = situation.orders[name].holder, f"{name} came back, and a robot is free for it"
+        hub, why = situation.orders[name].holder, f"{name} is left over, and a robot is free for it"
         if lasts(situation, [hub, name, hub], None, self.reserve):
             shifts = {one.number: one.trips for one in situation.after(*taken)[1].values() if one.hub == hub}
             for number, trips in (*shifts.items(), (len(shifts) + 1, ())):

@@ -205,7 +205,9 @@ def test_adapt_turns_back_and_sends_the_order_out_again():
 def test_adapt_lets_the_truck_or_another_robot_stand_in():
     broken = Breakdown("robot of truck 1", 0.5), Breakdown("robot 1 of H", 0.5)
     assert calm(*broken).counts["undelivered"] == 2
-    assert list(calm(*broken, policy="adapt").orders.actor) == ["truck 1", "truck 1", "robot 2 of H"]
+    adapted = calm(*broken, policy="adapt")
+    assert list(adapted.orders.actor) == ["truck 1", "truck 1", "robot 2 of H"]
+    assert "C is left over, and a robot is free for it" in list(adapted.decisions.why)  # it never left, nor came back
     assert outcomes(calm(MissingRobot("H", 2), policy="adapt"))["C"] == "undelivered"
 
 
