@@ -41,10 +41,6 @@ def figure(value: float) -> str:
     return f"{value:.3g}" if abs(value) < 1 else f"{value:.2f}".rstrip("0").rstrip(".")
 
 
-def listed(names: Sequence[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
-
-
 def sentence(text: str) -> str:
     """For text that starts with an actor's name."""
     return f"{text[0].upper()}{text[1:]}."

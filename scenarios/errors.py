@@ -1,7 +1,7 @@
 """The one error that bad input raises."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -43,3 +43,12 @@ def suggest(word: str, known: Iterable[str]) -> str:
         return f"Did you mean {match!r}?"
     shown = ", ".join(repr(name) for name in names[:12])
     return f"Use one of {shown}{', ...' if len(names) > 12 else '.'}"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """The first few names."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def quoted(names: Sequence[str], most: int = 8) -> str:
+    return listed([repr(name) for name in names], most)

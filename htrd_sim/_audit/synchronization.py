@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from htrd_sim._audit.violation import Fault
 from htrd_sim._replay import Itinerary, Journal, PlannedStop, TourRecord, Trip, robot_name
-from htrd_sim._wording import counted, listed, sentence
+from htrd_sim._wording import counted, sentence
 from scenarios.clock import format_clock
+from scenarios.errors import listed
 
 Launch = tuple[PlannedStop, float]
 

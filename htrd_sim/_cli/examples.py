@@ -20,8 +20,7 @@ from htrd_sim._cli.options import (
     check_output,
     parse_hours,
 )
-from htrd_sim._wording import listed
-from scenarios.errors import InputError
+from scenarios.errors import InputError, listed
 
 
 def demo(folder: FolderOption = Path("htrd-demo"), as_json: JsonOption = False) -> None:

@@ -10,7 +10,8 @@ import pandas as pd
 from htrd_sim._audit import broken_rules
 from htrd_sim._audit.summary import COST_PARTS
 from htrd_sim._stress import Stress
-from htrd_sim._wording import TextTable, counted, listed, notebook_html, percent
+from htrd_sim._wording import TextTable, counted, notebook_html, percent
+from scenarios.errors import listed
 from scenarios.files import FilePath
 
 _SAME = 1e-9

@@ -8,9 +8,9 @@ from statistics import NormalDist
 from htrd_sim._policies.adapt import Adapt
 from htrd_sim._robust.margins import Margins, tighten
 from htrd_sim._simulate import Forecast, Situation
-from htrd_sim._wording import listed
 from optimizer.alns.replanning import Prices, replan
 from scenarios.checks import amount, whole
+from scenarios.errors import listed
 from scenarios.memo import per_scenario
 from scenarios.progress import Action
 from scenarios.scenario import Scenario

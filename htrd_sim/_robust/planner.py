@@ -7,9 +7,9 @@ from typing import NamedTuple
 from htrd_sim._audit import Audit, audit, broken_rules
 from htrd_sim._robust.crossings import held_for_openings
 from htrd_sim._robust.margins import Margins, tighten
-from htrd_sim._wording import listed
 from optimizer.outcome import Outcome
 from scenarios.checks import amount
+from scenarios.errors import listed
 from scenarios.plan import Plan, listing_unserved, served_customers
 from scenarios.scenario import Scenario
 

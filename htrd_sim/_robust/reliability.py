@@ -9,9 +9,9 @@ from htrd_sim._robust.margins import MarginController
 from htrd_sim._robust.planner import Candidate, Planner, Run
 from htrd_sim._stress import Spreads, Stress, stress, wilson
 from htrd_sim._stress.summary import main_risk
-from htrd_sim._wording import listed, percent
+from htrd_sim._wording import percent
 from optimizer.outcome import Outcome
-from scenarios.errors import InputError, suggest
+from scenarios.errors import InputError, listed, suggest
 from scenarios.scenario import Scenario
 
 _HIGHEST_TARGET = 0.999

@@ -14,9 +14,8 @@ from htrd_sim._simulate.legs import Durations, Legs, Network, network_of
 from htrd_sim._simulate.noise import BLOCK, Block, StreamNames
 from htrd_sim._simulate.situation import Situation
 from htrd_sim._simulate.vehicles import SteeredRobot, SteeredTruck, orders_of
-from htrd_sim._wording import listed
 from scenarios.clock import format_clock
-from scenarios.errors import InputError
+from scenarios.errors import InputError, listed
 from scenarios.plan import HubTrip, Plan, Stop
 from scenarios.progress import Action, SetShift, SetTour, SetTrip
 from scenarios.scenario import Customer, Hub, Scenario

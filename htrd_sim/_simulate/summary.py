@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from htrd_sim._wording import TextTable, counted, figure, listed, notebook_html, percent
+from htrd_sim._wording import TextTable, counted, figure, notebook_html, percent
 from scenarios.clock import format_clock
+from scenarios.errors import listed
 
 _MOST_ROWS = 10
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from htrd_sim._wording import listed
+from scenarios.errors import listed
 from scenarios.plan import Plan, Stop, Tour, check_references, general_form, short_form
 from scenarios.scenario import Scenario
 

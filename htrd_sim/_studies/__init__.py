@@ -18,7 +18,7 @@ from htrd_sim._studies.jobs import Runner
 from htrd_sim._studies.options import Options, checked_options, checked_searches, obstacle_to_sharing, recorded
 from htrd_sim._studies.result import Study
 from htrd_sim._studies.runs import Run, planned_runs, solve_runs
-from htrd_sim._studies.sweeps import listed, sweep_design, with_changes
+from htrd_sim._studies.sweeps import sweep_design, value_list, with_changes
 from scenarios.checks import check_type, whole
 from scenarios.errors import InputError
 from scenarios.files import FilePath, replacing
@@ -84,7 +84,7 @@ def study(
         >>> list(done.summary["variant"])
         ['HTRD', 'TRD', '2E-VRP', 'TRD-fair', '2E-VRP-fair']
     """
-    entries = None if values is None else listed(values)
+    entries = None if values is None else value_list(values)
     named = None if searches is None else checked_searches(searches)
     design = design_named(name, entries, named)
     options |= {"method": method, "seconds": seconds, "iterations": iterations}

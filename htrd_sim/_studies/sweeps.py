@@ -38,7 +38,7 @@ def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     return scenario
 
 
-def listed(values: object) -> list[Any]:
+def value_list(values: object) -> list[Any]:
     if isinstance(values, str | bytes | Record) or not isinstance(values, Iterable):
         raise InputError(f"values: {values!r} is not a list. Give the values to compare, in [brackets].")
     if not (entries := list(islice(values, _MOST_VALUES + 1))):
@@ -50,9 +50,9 @@ def listed(values: object) -> list[Any]:
 
 def _named(values: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
     if isinstance(values, Mapping):
-        names, entries = [str(name) for name in values], listed(values.values())
+        names, entries = [str(name) for name in values], value_list(values.values())
     else:
-        entries = listed(values)
+        entries = value_list(values)
         names = [f"{value:.12g}" if isinstance(value, float) else str(value) for value in entries]
         names = [name if len(name) <= _LONGEST_NAME else f"value {number}" for number, name in enumerate(names, 1)]
     if twice := next(([name] for name in names if names.count(name) > 1), None):

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from scenarios.errors import InputError, suggest
+from scenarios.errors import InputError, quoted, suggest
 from scenarios.importer.cells import KG, SECONDS, TIME_UNITS, as_text, is_blank, keyword, plain
 from scenarios.importer.dates import date_readings
-from scenarios.importer.reading import Reading, Sheet, listed
+from scenarios.importer.reading import Reading, Sheet
 
 Role = Literal["customers", "sites", "zones"]
 _BRACKETS = re.compile(r"[(\[].*[)\]]")
@@ -163,7 +163,7 @@ def match_columns(sheet: Sheet, role: Role, reading: Reading) -> dict[str, Colum
                 f'--column "{meant}={title}". If it is something else, give {passing_over(meant, role)}.'
             )
     if unused:
-        reading.notes.append(f"{sheet.source}: columns passed over: {listed(unused, 12)}.")
+        reading.notes.append(f"{sheet.source}: columns passed over: {quoted(unused, 12)}.")
         _note_unread_times(sheet, role, used, {field.name for field in wanted}, reading)
         _note_unread_days(sheet, used, {field.name for field in wanted}, reading)
     return columns
@@ -236,7 +236,7 @@ def _note_unread_times(sheet: Sheet, role: Role, used: set[int], missing: set[st
         return
     timed = {position for row in sheet.rows for position, cell in enumerate(row.cells) if _CLOCK.match(as_text(cell))}
     if titles := [title for position, title in enumerate(sheet.header) if title and position in timed - used]:
-        reading.notes.append(f"{sheet.source}: the times in {listed(titles)} are not used. If they are {remedy}.")
+        reading.notes.append(f"{sheet.source}: the times in {quoted(titles)} are not used. If they are {remedy}.")
 
 
 def _note_unread_days(sheet: Sheet, used: set[int], missing: set[str], reading: Reading) -> None:
@@ -279,7 +279,7 @@ def _best(name: str, rivals: list[Column], role: Role, sheet: Sheet, reading: Re
         return best
     if len(equals) > 1:
         remedy = f'Choose one with --column "{name}={equals[0]}".' if len(set(equals)) > 1 else "Remove or rename one."
-        reading.faults.append(f"{sheet.source}: the columns {listed(equals)} could each be {name}. {remedy}")
+        reading.faults.append(f"{sheet.source}: the columns {quoted(equals)} could each be {name}. {remedy}")
     elif best.rank >= _HINT:
         reading.notes.append(
             f"{sheet.source}: {best.title!r} is read as {name}. If it is not, give {passing_over(name, role)}."

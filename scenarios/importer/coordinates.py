@@ -12,10 +12,10 @@ from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 from shapely.errors import ShapelyError
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, quoted
 from scenarios.geometry import Floats
 from scenarios.importer.cells import as_text, parse_degrees
-from scenarios.importer.reading import Reading, Row, Sheet, listed
+from scenarios.importer.reading import Reading, Row, Sheet
 from scenarios.importer.table import Table
 from scenarios.layout import repair
 
@@ -149,7 +149,7 @@ def read_points(table: Table, *, needed: bool) -> list[shapely.Geometry | None]:
         return [None] * len(table.rows)
     titles = [title for title in table.sheet.header if title]
     raise InputError(
-        f"{table.source}: needs the columns lon and lat, or x and y, but has {listed(titles, 12) or 'none'}. "
+        f"{table.source}: needs the columns lon and lat, or x and y, but has {quoted(titles, 12) or 'none'}. "
         'Name them in a header row, or give --column "lon=TITLE" --column "lat=TITLE". Addresses are not looked up: '
         "geocode them first, or give a --matrix between the ids."
     )
@@ -187,7 +187,7 @@ def _points_of_shapes(table: Table) -> list[shapely.Geometry | None]:
             shape = None
         points.append(None if shape is None else shapely.Point(shapely.get_coordinates(shape)[0]))
     if outlined:
-        table.note(f"a point inside the outline stands for {listed(outlined)}.")
+        table.note(f"a point inside the outline stands for {quoted(outlined)}.")
     return points
 
 

@@ -13,13 +13,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from scenarios.errors import InputError, suggest
+from scenarios.errors import InputError, quoted, suggest
 from scenarios.formats.json_reader import looks_like_json
 from scenarios.geometry import Floats, Ints
 from scenarios.importer.cells import as_text, decimal_marks, is_blank, keyword, parse_number, plain, scales
 from scenarios.importer.coordinates import DEGREES, convert, parse_crs
 from scenarios.importer.opening import WORKBOOK_STARTS, choose_part, split_part
-from scenarios.importer.reading import Reading, Row, decode_file, json_in, listed, read_bytes
+from scenarios.importer.reading import Reading, Row, decode_file, json_in, read_bytes
 from scenarios.importer.spreadsheets import split_rows
 from scenarios.importer.workbooks import read_workbook
 from scenarios.projection import Projection
@@ -257,7 +257,7 @@ class MatrixReader:
         return np.where(known, values, values.T)
 
     def _in_order(self, values: Floats, source: str) -> Floats:
-        order = f"the rows of the sites and then those of the customers ({listed(self.ids, 4)})"
+        order = f"the rows of the sites and then those of the customers ({quoted(self.ids, 4)})"
         if values.shape != (len(self.ids),) * 2:
             raise InputError(
                 f"{source}: has {values.shape[0]} rows and {values.shape[1]} columns for {len(self.ids)} places. "
@@ -285,7 +285,7 @@ class MatrixReader:
             return self._in_order(np.indices((len(labels),) * 2)[1], source)[0].astype(np.int64)
         if missing or len({*names}) < len(names):
             raise InputError(
-                f"{source}: has no row or column for {listed(missing or self.ids)} among [{listed(labels, 4)}]. "
+                f"{source}: has no row or column for {quoted(missing or self.ids)} among [{quoted(labels, 4)}]. "
                 "Give every place under its id as the tables spell it."
             )
         if twice := [name for name in names if labels.index(name) != position[name]]:
@@ -320,7 +320,7 @@ class MatrixReader:
             far = [self.ids[place] for place in np.flatnonzero((np.bincount(order)[order] > 1) & (own > 0.02))]
         if far:
             raise InputError(
-                f"{source}: has no point at {listed(far)}. Ask the router for a table from all places to all places, "
+                f"{source}: has no point at {quoted(far)}. Ask the router for a table from all places to all places, "
                 "and check that it was given longitude and latitude in the order that it expects."
             )
         return order

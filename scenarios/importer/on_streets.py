@@ -7,10 +7,10 @@ from numbers import Real
 from statistics import median
 from typing import Any, NamedTuple
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, quoted
 from scenarios.importer.coordinates import system_of
 from scenarios.importer.opening import open_lines, split_part
-from scenarios.importer.reading import Reading, listed
+from scenarios.importer.reading import Reading
 from scenarios.importer.rows import Tables, made_unique
 from scenarios.scenario import Scenario
 from scenarios.streets import (
@@ -86,7 +86,7 @@ def fit_to_streets(
     changed = [customer.id for customer in scenario.customers if customer.id in far and customer.served_by == "any"]
     if not changed:
         return scenario
-    reading.notes.append(f"Robot-only, as no truck street is within {options.limit:g} km: {listed(changed)}.")
+    reading.notes.append(f"Robot-only, as no truck street is within {options.limit:g} km: {quoted(changed)}.")
     return scenario.replace(
         customers=[old.replace(served_by="robot") if old.id in changed else old for old in scenario.customers]
     )
@@ -151,4 +151,4 @@ def _note_the_unreached(access: list[StreetAccess], sites: int, limit: float, re
         ],
         "No way for robots leads to": [p.id for p in access[1:] if not p.robot_reaches],
     }
-    reading.notes += [f"{finding} {listed(ids)}." for finding, ids in groups.items() if ids]
+    reading.notes += [f"{finding} {quoted(ids)}." for finding, ids in groups.items() if ids]

@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import InputError, suggest
+from scenarios.errors import InputError, quoted, suggest
 from scenarios.importer.cells import keyword
 from scenarios.importer.columns import SHEET_NAMES, Role, known_fields
 from scenarios.importer.layers import from_frame, layer_kinds, read_geojson, read_layer
-from scenarios.importer.reading import Reading, Sheet, listed, read_bytes
+from scenarios.importer.reading import Reading, Sheet, read_bytes
 from scenarios.importer.spreadsheets import header_of, read_csv, table_in
 
 _LAYERS = {".gpkg", ".shp", ".zip", ".fgb", ".kml"}
@@ -88,7 +88,7 @@ def choose_part(
     if not names:
         raise InputError(f"{path}: holds no sheet or layer. Export it again.")
     choices = fitting or names
-    raise InputError(f'{path}: could mean any of {listed(choices)}. Name the sheet or layer: "{path}:{choices[0]}".')
+    raise InputError(f'{path}: could mean any of {quoted(choices)}. Name the sheet or layer: "{path}:{choices[0]}".')
 
 
 def _open_worksheet(path: Path, part: str | None, role: Role, reading: Reading) -> Sheet:

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -64,12 +64,6 @@ def _by_row(faults: list[str]) -> list[str]:
     files = list(dict.fromkeys(file for file, _ in keys))
     order = sorted(range(len(faults)), key=lambda number: (files.index(keys[number][0]), keys[number][1]))
     return [faults[number] for number in order]
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """The first few names, quoted."""
-    shown = ", ".join(repr(name) for name in names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
 
 class Row(NamedTuple):

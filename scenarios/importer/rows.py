@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from scenarios.errors import quoted
 from scenarios.importer.cells import as_text, plain
 from scenarios.importer.coordinates import DEGREES, Layer, read_areas, read_points
 from scenarios.importer.dates import hours_on, names_days, without
-from scenarios.importer.reading import Reading, Row, listed
+from scenarios.importer.reading import Reading, Row
 from scenarios.importer.settings import Settings
 from scenarios.importer.table import Table
 from scenarios.importer.times import Span, daily, parse_openings
@@ -142,7 +143,7 @@ def read_sites(table: Table) -> list[Fields]:
     sites = [{**labels, **_site(table, row)} for row, labels in zip(table.rows, _labels(table, "S"), strict=True)]
     depots = [site["id"] for site in sites if site["kind"] == "depot"]
     if len(depots) > 1 or (not depots and all(site["kind"] for site in sites)):
-        found = f"{counted(len(depots), 'depot')} ({listed(depots)})" if depots else "no depot"
+        found = f"{counted(len(depots), 'depot')} ({quoted(depots)})" if depots else "no depot"
         table.reading.faults.append(f"{table.source}: has {found}. Give exactly one row the kind depot.")
     return sites
 

@@ -7,10 +7,10 @@ from collections import Counter
 from itertools import groupby, pairwise
 from pathlib import Path
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, quoted
 from scenarios.importer.cells import KG, TIME_UNITS, as_text, is_blank, keyword
 from scenarios.importer.columns import Role, known_fields
-from scenarios.importer.reading import Reading, Row, Sheet, decode_file, listed
+from scenarios.importer.reading import Reading, Row, Sheet, decode_file
 
 _ROWS_SEARCHED = 30
 _LONGEST_FOOTER = 5  # rows
@@ -65,7 +65,7 @@ def _without_footer(grid: list[Row], source: str, reading: Reading) -> list[Row]
     texts = [as_text(cell) for row in blocks[-1] for cell in row.cells if not is_blank(cell)]
     if len(texts) > len(blocks[-1]) or any(_COORDINATES.search(text) for text in texts):
         return grid
-    reading.notes.append(f"{source}: the text below the table is passed over: {listed([text[:60] for text in texts])}.")
+    reading.notes.append(f"{source}: the text below the table is passed over: {quoted([text[:60] for text in texts])}.")
     return grid[: grid.index(blocks[-1][0])]
 
 
@@ -116,7 +116,7 @@ def _check_splits(sheet: Sheet, reading: Reading) -> None:
             )
         elif not all(map(is_blank, row.cells[width:])) or (len(row.cells) > max(width, usual[0][0]) and split_number):
             reading.faults.append(
-                f"{where}: has {len(row.cells)} cells ({listed(row.cells, 12)}) for {width} column names. "
+                f"{where}: has {len(row.cells)} cells ({quoted(row.cells, 12)}) for {width} column names. "
                 f"Put quotes round any value that holds {sheet.separator!r}."
             )
         else:

@@ -6,7 +6,7 @@ from typing import Any
 
 from scenarios.access import Access, overlap
 from scenarios.clock import format_openings, format_span
-from scenarios.importer.reading import listed
+from scenarios.errors import quoted
 from scenarios.importer.wording import ON_COMMAND_LINE
 from scenarios.layout import layout_of
 from scenarios.scenario import Robot, Scenario, Truck
@@ -40,13 +40,13 @@ class BuildSummary:
 
     def sections(self) -> dict[str, list[str]]:
         """Lines to show, by heading. Long lists are cut; the fields hold everything."""
-        held = [f"{name} ({self.zone_rules[name]}): {listed(ids)}" for name, ids in self.zones.items() if ids]
+        held = [f"{name} ({self.zone_rules[name]}): {quoted(ids)}" for name, ids in self.zones.items() if ids]
         empty = [name for name, ids in self.zones.items() if not ids]
         refused = [f"{name}: {reason}" for name, reason in self.impossible.items()]
         sections = {
             "Read": [f"{subject:<10} {text}" for subject, text in self.read.items()],
             "Notes": self.notes,
-            "Who lies in which zone": _cut(held) + ([f"Nobody in {listed(empty, 4)}"] if empty else []),
+            "Who lies in which zone": _cut(held) + ([f"Nobody in {quoted(empty, 4)}"] if empty else []),
             f"Cannot be served: {counted(len(refused), 'customer')}": _cut(refused),
         }
         return {heading: lines for heading, lines in sections.items() if lines}
@@ -77,7 +77,7 @@ def _depot_notes(scenario: Scenario) -> Iterator[str]:
     access = Access(scenario)
     hours = overlap(access.presence(0), [scenario.horizon])
     if hours != [scenario.horizon]:
-        zones = listed([zone.id for zone in access.zones(0, "entry")])
+        zones = quoted([zone.id for zone in access.zones(0, "entry")])
         effect = f"trucks can leave and return only {format_openings(hours)}" if hours else "no truck can leave"
         yield f"The depot lies in {zones}, so {effect}. If that is not meant, move it or change the zone's hours."
 
