@@ -107,9 +107,7 @@ def print_row(name, costs, gap, spread, rate, peer_gap):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument(
-        "--suites", nargs="+", help="small, medium, large, set2a, cmt, x-solomon (default: all there)"
-    )
+    parser.add_argument("--suites", nargs="+", help="small, medium, large, set2a, cmt, x-solomon (default: all there)")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--jobs", type=int, default=1, help="runs at once, each on a core of its own")
     options = parser.parse_args()
