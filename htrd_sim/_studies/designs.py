@@ -31,7 +31,7 @@ _EQUATIONS = {
     "(39)-(45)": "symmetry,cycles,durations,windows",
     "(39)-(45) and reach": "all",
 }
-_MOST_PLACES_FOR_CBC = 8
+_MOST_PLACES_FOR_CBC = 9
 _PROOF_SECONDS = 120.0
 _ENDLESS_DAY = (0, 1e6)
 
@@ -125,9 +125,9 @@ def _with_searches(design: Design, searches: Mapping[str, Options], scenario: Sc
 
 
 def _vary_inequalities(scenario: Scenario, notes: Notes) -> list[Variant]:
-    _check_provable(scenario, "milp", "3 customers and 3 sites")
+    _check_provable(scenario, "milp", "5 customers and 3 sites")
     if len(scenario.places) > _MOST_PLACES_FOR_CBC:
-        notes.append("CBC seldom finishes beyond 3 customers and 3 sites. Where it does not, compare `bound`.")
+        notes.append("CBC may not finish beyond 5 customers and 3 sites. Where it does not, compare `bound`.")
     return [
         Variant(name, scenario, "none", {"method": "milp", "inequalities": groups}, {"inequalities": groups})
         for name, groups in _EQUATIONS.items()

@@ -151,6 +151,13 @@ def test_what_does_not_suit_a_study_is_refused_by_name(name, scenario, values, w
         variants(name, scenario, values)
 
 
+@pytest.mark.parametrize(("customers", "warns"), [(5, False), (6, True)])
+def test_the_study_of_inequalities_warns_only_past_what_cbc_solves(customers, warns):
+    notes, shrink = [], design_named("inequalities", None).shrink
+    variants("inequalities", shrink(generate("ssr", customers=customers)), notes=notes)
+    assert any("may not finish" in note for note in notes) == warns
+
+
 def test_a_sweep_reaches_every_kind_of_field():
     town = day(hubs=[at("St. Paul", 1), at("H2", 2)], zones=[box("Z", 1, 1, 2, 2, [])])
     assert [hub.robots for hub in swept(town, "hubs.robots", np.arange(2))[1].scenario.hubs] == [1, 1]
