@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from optimizer.outcome import OnProgress, Progress
 
-_COMPILING = "Compiling the optimizer. This happens once, takes a minute or two, and is outside the time limit."
+_COMPILING = "Compiling the optimizer. This happens once, takes up to a minute or so, and is outside the time limit."
 
 
 @contextmanager
