@@ -43,7 +43,7 @@ def trucks(data):
     heading("instance", "customers", "s", "best known", "gap %, seed 1", "seed 2", "iterations/s")
     for name, seconds in (("X-n670-k130", 25), ("Leuven1", 25), ("Leuven2", 30)):
         scenario = read(data, f"cvrp/{name}.vrp", rounding="round")
-        best = htrd.read_plan(data / f"cvrp/{name}.sol", scenario).cost
+        best = htrd.read_plan(files(data, f"cvrp/{name}.sol")[0], scenario).cost
         results = [solved(scenario, seconds, seed) for seed in SEEDS]
         gaps = (f"{100 * (result.cost / best - 1):.2f}" for result in results)
         row(name, f"{len(scenario.customers):,}", seconds, f"{best:,.0f}", *gaps, rate(results))

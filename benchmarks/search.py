@@ -115,14 +115,16 @@ def main():
     if not 1 <= options.jobs <= os.cpu_count():
         parser.error(f"--jobs must be from 1 to {os.cpu_count()}, the number of cores")
     present = [name for name, one in known.items() if one.cases and all(case.path.exists() for case in one.cases)]
-    for name in options.suites or present or known:
+    if not (chosen := options.suites or present):
+        parser.error(f"the files of no suite are in {options.data}: see docs/benchmarks.md#the-files")
+    for name in chosen:
         if name not in present:
             parser.error(f"the suite {name!r} is not known, or its files are not in {options.data}")
     cores = multiprocessing.Queue()
     for core in range(options.jobs):
         cores.put(core)
     with multiprocessing.Pool(options.jobs, take_a_core, (cores,)) as pool:
-        for name in options.suites or present:
+        for name in chosen:
             print_suite(name, known[name], options.seeds, pool)
 
 
